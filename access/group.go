@@ -1,0 +1,71 @@
+package access
+
+import (
+	"slices"
+
+	"github.com/spacekeeper/spacekeeper/access/names"
+)
+
+// The built-in groups have the same numbers in every database.
+const (
+	Everyone   GroupID = 1
+	Registered GroupID = 2
+)
+
+// BuiltIn reports whether the group's members follow from the rules instead of being listed.
+func (id GroupID) BuiltIn() bool { return id == Everyone || id == Registered }
+
+// Group holds users and other groups.
+type Group struct {
+	ID          GroupID
+	Name        string
+	Key         names.Key
+	Description string
+	// Groups are those that hold this one directly, sorted.
+	Groups []GroupID
+}
+
+// Nesting maps a group to the groups that hold it directly. A group that is in no other is absent.
+type Nesting map[GroupID][]GroupID
+
+// Above lists the given groups and every group that holds one of them at any depth, sorted.
+func (n Nesting) Above(direct []GroupID) []GroupID {
+	if !slices.ContainsFunc(direct, func(id GroupID) bool { return len(n[id]) > 0 }) {
+		return direct
+	}
+	all := slices.Clone(direct)
+	for queue := slices.Clone(direct); len(queue) > 0; queue = queue[1:] {
+		for _, holder := range n[queue[0]] {
+			if at, found := slices.BinarySearch(all, holder); !found {
+				all = slices.Insert(all, at, holder)
+				queue = append(queue, holder)
+			}
+		}
+	}
+	return all
+}
+
+// Route is a shortest way from one of the direct groups up to target, both included, or nil if there is none.
+func (n Nesting) Route(direct []GroupID, target GroupID) []GroupID {
+	cameFrom := make(map[GroupID]GroupID, len(direct))
+	for _, id := range direct {
+		cameFrom[id] = 0
+	}
+	for queue := slices.Clone(direct); len(queue) > 0; queue = queue[1:] {
+		if queue[0] == target {
+			var route []GroupID
+			for id := target; id != 0; id = cameFrom[id] {
+				route = append(route, id)
+			}
+			slices.Reverse(route)
+			return route
+		}
+		for _, holder := range n[queue[0]] {
+			if _, seen := cameFrom[holder]; !seen {
+				cameFrom[holder] = queue[0]
+				queue = append(queue, holder)
+			}
+		}
+	}
+	return nil
+}
