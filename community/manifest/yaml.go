@@ -1,0 +1,206 @@
+package manifest
+
+import (
+	"errors"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/spacekeeper/spacekeeper/access/fault"
+	"github.com/spacekeeper/spacekeeper/access/limit"
+)
+
+// The YAML library's tree takes some 180 bytes for each value, 20 times the text. So a file is parsed in pieces,
+// cut between the entries of its top-level lists, and only one piece's tree is alive at a time.
+const (
+	pieceSize = 32 << 10
+	// pieceValues bounds the tree of a piece that cannot be cut.
+	pieceValues = 4_000_000
+)
+
+var errTooManyValues = fault.New(fault.LimitExceeded,
+	"the file has more than %d values in one entry, or after its first anchor; split it", pieceValues)
+
+// piece is a top-level mapping with part of a file. If continued, its first key carries on the last piece's list.
+type piece struct {
+	root      *yaml.Node
+	continued bool
+}
+
+// parseYAML hands over the pieces of text in order. size is the least length of a piece.
+func parseYAML(text string, size int, use func(piece)) error {
+	heading, linesBefore := "", 0
+	budget := expansion{left: limit.File, sizes: map[*yaml.Node]int{}}
+	for {
+		offset := linesBefore - strings.Count(heading, "\n")
+		cut, key, indent := findCut(heading, text, size)
+		root, err := parsePiece(heading, text[:cut], offset)
+		// A cut inside quotes or brackets shows as an error, and an anchor may be needed further on.
+		if cut < len(text) && (err != nil || !endsInList(root, key, indent) || hasAnchor(root)) {
+			cut = len(text)
+			root, err = parsePiece(heading, text, offset)
+		}
+		if err != nil || root == nil {
+			return err
+		}
+		if err := budget.spend(root); err != nil {
+			return err
+		}
+		use(piece{root, heading != ""})
+		if cut == len(text) {
+			return nil
+		}
+		linesBefore += strings.Count(text[:cut], "\n")
+		heading, text = key+":\n", text[cut:]
+	}
+}
+
+// findCut finds the first entry past size bytes that follows another in a top-level list, or else the end.
+func findCut(heading, text string, size int) (cut int, key string, indent int) {
+	key, indent = strings.TrimSuffix(heading, ":\n"), -1
+	for line := range strings.Lines(text) {
+		content := strings.TrimLeft(line, " ")
+		depth := len(line) - len(content)
+		switch {
+		case strings.HasPrefix(content, "- "), content == "-\n":
+			if indent < 0 {
+				indent = depth
+			} else if depth == indent && cut >= size && key != "" {
+				return cut, key, indent
+			}
+		case depth == 0 && line[0] != '#' && line[0] != '\n':
+			key, indent = "", -1
+			if name, _, found := strings.Cut(line, ":"); found && sections[name] != nil {
+				key = name
+			}
+		}
+		cut += len(line)
+	}
+	return cut, "", 0
+}
+
+func endsInList(root *yaml.Node, key string, indent int) bool {
+	if root == nil || root.Kind != yaml.MappingNode || root.Style != 0 || root.Column != 1 {
+		return false
+	}
+	last := root.Content[len(root.Content)-2:]
+	return last[0].Value == key && last[1].Kind == yaml.SequenceNode && last[1].Style == 0 && last[1].Column == indent+1
+}
+
+func hasAnchor(node *yaml.Node) bool {
+	for _, child := range node.Content {
+		if hasAnchor(child) {
+			return true
+		}
+	}
+	return node.Anchor != ""
+}
+
+// parsePiece gives the tree of the one document in the text, or nil if there is none.
+func parsePiece(heading, text string, offset int) (*yaml.Node, error) {
+	if err := checkValueCount(text); err != nil {
+		return nil, err
+	}
+	decoder := yaml.NewDecoder(io.MultiReader(strings.NewReader(heading), strings.NewReader(text)))
+	var root *yaml.Node
+	for {
+		var document yaml.Node
+		switch err := decoder.Decode(&document); {
+		case errors.Is(err, io.EOF):
+			return root, nil
+		case err != nil:
+			return nil, syntaxError(err, heading+text, offset)
+		case isEmpty(document.Content[0]):
+		case root != nil:
+			return nil, errorAt(document.Line+offset, "a second YAML document begins here; a community file is one document, so remove the ---")
+		default:
+			root = document.Content[0]
+			shiftLines(root, offset)
+		}
+	}
+}
+
+// checkValueCount counts the marks that can begin a value, to refuse a text before its tree is built.
+func checkValueCount(text string) error {
+	marks := 0
+	for _, mark := range []string{",", ":", "- ", "-\n", "? ", "?\n", "[", "{"} {
+		marks += strings.Count(text, mark)
+	}
+	if marks > pieceValues {
+		return errTooManyValues
+	}
+	return nil
+}
+
+func shiftLines(node *yaml.Node, offset int) {
+	node.Line += offset
+	for _, child := range node.Content {
+		shiftLines(child, offset)
+	}
+}
+
+var (
+	libraryError  = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)$`)
+	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced$`)
+	// The library counts lines from 0 in the errors of its parser, and from 1 in those of its scanner.
+	parserError = regexp.MustCompile(`^did not find expected (key|node content|'-' indicator|',' or|<document)`)
+	tabIndent   = regexp.MustCompile(`(?m)^ *\t`)
+)
+
+func syntaxError(err error, text string, offset int) error {
+	parts := libraryError.FindStringSubmatch(err.Error())
+	if parts == nil {
+		return errorAt(0, "the file is not valid YAML")
+	}
+	line, _ := strconv.Atoi(parts[1])
+	cause := parts[2]
+	if anchor := unknownAnchor.FindStringSubmatch(cause); anchor != nil {
+		line = lineOf(text, max(strings.Index(text, "*"+anchor[1]), 0))
+		return errorAt(line+offset, "the alias %s has no anchor before it; if it is text, put it in quotes", fault.Quote("*"+anchor[1]))
+	}
+	if parserError.MatchString(cause) {
+		line++
+	}
+	cure := "check the indentation, quotes and brackets from here on, and that the file is not cut off"
+	if tab := tabIndent.FindStringIndex(text); tab != nil && (strings.Contains(cause, "tab") || lineOf(text, tab[0]) == line) {
+		line, cure = lineOf(text, tab[0]), "indent with spaces, not tabs"
+	}
+	if line > 0 {
+		line += offset
+	}
+	return errorAt(line, "this is not valid YAML (%s); %s", cause, cure)
+}
+
+// expansion measures a file as if its aliases were written out, without writing them out.
+type expansion struct {
+	left  int
+	sizes map[*yaml.Node]int
+}
+
+func (e *expansion) spend(root *yaml.Node) error {
+	if e.left -= e.size(root); e.left < 0 {
+		return fault.New(fault.LimitExceeded, "the file is too large with its aliases expanded: the limit is %d MiB", limit.File>>20)
+	}
+	return nil
+}
+
+func (e *expansion) size(node *yaml.Node) int {
+	const tooLarge, separator = limit.File + 1, 2
+	if node.Kind == yaml.AliasNode {
+		return e.sizes[node.Alias]
+	}
+	if node.Anchor != "" {
+		e.sizes[node] = tooLarge // An alias inside its own anchor has no end.
+	}
+	size := len(node.Value) + separator
+	for _, child := range node.Content {
+		size = min(size+e.size(child), tooLarge)
+	}
+	if node.Anchor != "" {
+		e.sizes[node] = size
+	}
+	return size
+}
