@@ -199,15 +199,8 @@ func (r *reader) flag(e *entry, key string, otherwise bool) bool {
 
 func (r *reader) window(e *entry) access.Window {
 	side := func(key string) *time.Time {
-		text, ok := r.optional(e, key)
-		if !ok {
-			return nil
-		}
-		t, err := parseTime(key, text.Name)
-		if r.fail(text.Line, err) {
-			return nil
-		}
-		return &t
+		text, _ := r.optional(e, key)
+		return optionalTime(key, text.Name, func(err error) { r.fail(text.Line, err) })
 	}
 	window, err := access.NewWindow(side("startsAt"), side("expiresAt"))
 	r.fail(e.line, err)

@@ -21,6 +21,19 @@ var (
 	zoneLayouts  = []string{"Z07:00", "Z0700", "Z07"}
 )
 
+// optionalTime is nil for no text, and for a mistake, which goes to fail.
+func optionalTime(what, text string, fail func(error)) *time.Time {
+	if text == "" {
+		return nil
+	}
+	t, err := parseTime(what, text)
+	if err != nil {
+		fail(err)
+		return nil
+	}
+	return &t
+}
+
 // parseTime reads a time. With no zone it is in UTC, and a date alone is the start of that day.
 func parseTime(what, text string) (time.Time, error) {
 	if t, err := time.Parse(time.RFC3339, text); err == nil {
