@@ -78,4 +78,6 @@ type Identity struct {
 	Subject string
 	// Approved is set when an ADMIN made the link. No other link signs in a user who has a role.
 	Approved bool
+	// GroupsAsOf is when the token was issued whose groups claim last changed the user, so an older one cannot undo that.
+	GroupsAsOf *time.Time
 }
