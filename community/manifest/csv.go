@@ -97,20 +97,13 @@ type row struct {
 	cells   []string
 }
 
-// get gives a cell's text, without the marks that keep a spreadsheet from making a number or a formula of it.
+// get gives a cell's text, which is empty if the column is absent.
 func (r row) get(name column) string {
 	at := slices.Index(r.columns, name)
 	if at < 0 || at >= len(r.cells) {
 		return ""
 	}
-	cell := trim(r.cells[at])
-	if len(cell) > 2 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
-		return strings.ReplaceAll(cell[2:len(cell)-1], `""`, `"`)
-	}
-	if len(cell) > 1 && cell[0] == '\'' && strings.ContainsRune("=+-@0123456789", rune(cell[1])) {
-		return cell[1:]
-	}
-	return cell
+	return fromText(trim(r.cells[at]))
 }
 
 func (r *sheetReader) mention(row row, name column) (Mention, bool) {

@@ -63,12 +63,18 @@ func read(text string, size int, problems *fault.Problems) *Document {
 
 // checkWhole refuses an exported file that has lost its end.
 func checkWhole(text string) error {
-	hasLine := func(line string) bool { return strings.HasPrefix(text, line) || strings.Contains(text, "\n"+line) }
-	if hasLine(beginMarker) && !hasLine(endMarker) {
+	if hasLine(text, beginMarker) && !hasLine(text, endMarker) {
 		return errorAt(lineOf(text, len(strings.TrimRight(text, "\n"))),
 			"the file is cut off: it begins as an export, but lacks the line %q; if nothing is missing, add that line", endMarker)
 	}
 	return nil
+}
+
+// IsSubtreeExport reports whether the text is an export with no users, which that of a whole community always has.
+func IsSubtreeExport(text string) bool { return hasLine(text, beginMarker) && !hasLine(text, "users:") }
+
+func hasLine(text, start string) bool {
+	return strings.HasPrefix(text, start) || strings.Contains(text, "\n"+start)
 }
 
 func (r *reader) piece(p piece) {
