@@ -1,0 +1,72 @@
+"use strict";
+
+// Everything, GraphiQL's history and headers too, is kept in sessionStorage: no token outlives the browser's tab.
+const tokenKey = "spacekeeper:token";
+const container = document.getElementById("graphiql");
+const endpoint = new URL("graphql", location.href);
+const element = React.createElement;
+
+// GraphiQL's dialogs add a <style>, and take its nonce from this variable.
+window.__webpack_nonce__ = container.dataset.styleNonce;
+
+// takeToken moves a token from the address bar to the session, and reports whether there was one.
+function takeToken() {
+  const token = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B")).get("token");
+  if (token === null) return false;
+  sessionStorage.setItem(tokenKey, token);
+  history.replaceState(null, "", location.pathname + location.search);
+  return true;
+}
+
+// fetcher signs in with the session's token, unless the Headers pane has an Authorization of its own.
+function fetcher(operation, options = {}) {
+  const token = sessionStorage.getItem(tokenKey);
+  const headers = { ...options.headers };
+  if (token && !Object.keys(headers).some((name) => name.toLowerCase() === "authorization")) {
+    headers.Authorization = `Bearer ${token}`;
+  }
+  return send(operation, { ...options, headers });
+}
+
+const send = GraphiQL.createFetcher({
+  url: endpoint.href,
+  subscriptionUrl: endpoint.href.replace(/^http/, "ws"),
+  enableIncrementalDelivery: false,
+});
+
+async function describeSession() {
+  const { data, errors } = await fetcher({ query: "{ viewer { username } }" });
+  if (data?.viewer) return `Signed in as ${data.viewer.username}.`;
+  const cause = errors ? `: ${errors[0].message}` : "";
+  return `Not signed in${cause}. Add #token=… to this page's address, or Authorization to Headers.`;
+}
+
+function SignedIn() {
+  const [text, setText] = React.useState("");
+  React.useEffect(() => {
+    describeSession().then(setText, () => setText("The server does not answer."));
+  }, []);
+  return element("div", { className: "signed-in" }, text);
+}
+
+takeToken();
+addEventListener("hashchange", () => takeToken() && location.reload());
+
+const examples = JSON.parse(document.getElementById("examples").textContent);
+ReactDOM.createRoot(container).render(
+  element(
+    GraphiQL,
+    {
+      fetcher,
+      storage: sessionStorage,
+      shouldPersistHeaders: true,
+      plugins: [GraphiQLPluginExplorer.explorerPlugin({ showAttribution: false })],
+      defaultTabs: examples.map(({ text, actAs }) => ({
+        query: text,
+        headers: actAs ? JSON.stringify({ "Act-As": actAs }) : undefined,
+      })),
+    },
+    element(GraphiQL.Logo, null, "Spacekeeper"),
+    element(GraphiQL.Footer, null, element(SignedIn)),
+  ),
+);
