@@ -61,16 +61,22 @@ func (f *folder) unlock() error {
 }
 
 func (f *folder) clusterPath() string { return filepath.Join(f.path, "postgres") }
+func (f *folder) draftPath() string   { return f.clusterPath() + ".unfinished" }
 func (f *folder) logPath() string     { return filepath.Join(f.path, "postgres.log") }
+
+// occupied reports whether anything is in the database's place.
+func (f *folder) occupied() (bool, error) {
+	entries, err := os.ReadDir(f.clusterPath())
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return false, fmt.Errorf("read the data folder (does it belong to another user?): %w", err)
+	}
+	return len(entries) > 0, nil
+}
 
 // major is the PostgreSQL version that wrote the folder's database, or 0 if there is none yet.
 func (f *folder) major() (int, error) {
-	entries, err := os.ReadDir(f.clusterPath())
-	if errors.Is(err, fs.ErrNotExist) || err == nil && len(entries) == 0 {
-		return 0, nil
-	}
-	if err != nil {
-		return 0, fmt.Errorf("read the data folder (does it belong to another user?): %w", err)
+	if occupied, err := f.occupied(); !occupied {
+		return 0, err
 	}
 	text, err := os.ReadFile(filepath.Join(f.clusterPath(), "PG_VERSION"))
 	major, _ := strconv.Atoi(strings.TrimSpace(string(text)))
@@ -91,26 +97,32 @@ func (f *folder) openOrCreate(ctx context.Context, settings []string) (*cluster,
 		return nil, fmt.Errorf("%s: %w", f.path, err)
 	}
 	if major == 0 {
-		if err := f.create(ctx, programs, settings, nil); err != nil {
+		if err := f.draft(ctx, programs, settings, nil); err != nil {
+			return nil, err
+		}
+		if err := f.adoptDraft(); err != nil {
 			return nil, err
 		}
 	}
 	return openCluster(f.clusterPath(), f.logPath(), programs, settings)
 }
 
-// create builds a database under another name and moves it into place only when it is whole, so a
-// failure or a crash leaves nothing half made. If there is a fill, it puts the first data in.
-func (f *folder) create(ctx context.Context, programs programs, settings []string, fill func(url string) error) error {
-	draftPath := f.clusterPath() + ".unfinished"
-	if err := os.RemoveAll(draftPath); err != nil {
+// draft builds a database under another name, so that a failure or a crash leaves nothing half made
+// in the real one's place. If there is a fill, it puts the first data in.
+func (f *folder) draft(ctx context.Context, programs programs, settings []string, fill func(url string) error) (err error) {
+	if err := os.RemoveAll(f.draftPath()); err != nil {
 		return err
 	}
-	if err := os.Mkdir(draftPath, 0o700); err != nil {
+	if err := os.Mkdir(f.draftPath(), 0o700); err != nil {
 		return fmt.Errorf("write in the data folder: %w", err)
 	}
-	defer os.RemoveAll(draftPath) //nolint:errcheck // The next attempt removes it too.
+	defer func() {
+		if err != nil {
+			_ = os.RemoveAll(f.draftPath()) // The next attempt removes it too.
+		}
+	}()
 
-	draft, err := openCluster(draftPath, f.logPath(), programs, settings)
+	draft, err := openCluster(f.draftPath(), f.logPath(), programs, settings)
 	if err != nil {
 		return err
 	}
@@ -118,11 +130,12 @@ func (f *folder) create(ctx context.Context, programs programs, settings []strin
 	if err == nil && fill != nil {
 		err = draft.with(ctx, fill)
 	}
-	if err = errors.Join(err, draft.close()); err != nil {
-		return err
-	}
+	return errors.Join(err, draft.close())
+}
+
+func (f *folder) adoptDraft() error {
 	// Unlike os.Rename this replaces an empty folder, and neither ever replaces one with files in it.
-	if err := syscall.Rename(draftPath, f.clusterPath()); err != nil {
+	if err := syscall.Rename(f.draftPath(), f.clusterPath()); err != nil {
 		return fmt.Errorf("move the new database to %s: %w", f.clusterPath(), err)
 	}
 	return f.lock.Sync()
