@@ -52,7 +52,7 @@ func mirror(from, to string) error {
 		}
 		link, err := os.Readlink(source)
 		if err == nil {
-			err = os.Symlink(link, target)
+			err = os.Symlink(link, target) //nolint:gosec // Only this user can change the copy.
 		}
 		if errors.Is(err, fs.ErrExist) {
 			return nil
