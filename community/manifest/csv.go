@@ -60,10 +60,28 @@ func ReadCSV(text string, problems *fault.Problems) *Sheet {
 		}
 		line, _ := records.FieldPos(0)
 		unfinished := int(records.InputOffset()) == len(head.rest) && !strings.HasSuffix(text, "\n")
-		if next := (row{head.line + line, head.columns, cells}); r.isData(next, unfinished) {
+		next := row{head.line + line, head.columns, cells}
+		if next.beginsAnotherTable() {
+			problems.Addf(next.line, "a second table begins here, with other columns; put each table in a file of its own")
+			return new(r.sheet)
+		}
+		if r.isData(next, unfinished) {
 			kind.read(r, next)
 		}
 	}
+}
+
+func (r row) beginsAnotherTable() bool {
+	columns, known := nameColumns(r.cells)
+	if known < 2 || !(header{cells: r.cells, columns: columns}).usable() {
+		return false
+	}
+	for i, name := range columns {
+		if name != "" && (i >= len(r.columns) || r.columns[i] != name) {
+			return true
+		}
+	}
+	return false
 }
 
 // isData passes over empty rows and repeats of the header, and refuses a row whose cells do not fit.

@@ -93,6 +93,7 @@ type header struct {
 }
 
 // findHeader picks, from the first lines and the usual separators, the earliest reading that names most columns.
+// It stops at the first row under a usable header, so that no row is taken for part of a title.
 func findHeader(text string) (best header, found bool) {
 	const mostLines, longestLine = 100, 64 << 10
 	most, number, end := 0, 0, 0
@@ -105,21 +106,34 @@ func findHeader(text string) (best header, found bool) {
 		}
 		for _, separator := range ",;\t|" {
 			cells, _ := newCSVReader(line, separator).Read()
-			candidate := header{line: number, separator: separator, cells: cells, rest: text[end:]}
-			known := 0
-			for _, cell := range cells {
-				name := headings[squash(trim(cell))]
-				if name != "" && name != columnNotes && !slices.Contains(candidate.columns, name) {
-					known++
-				}
-				candidate.columns = append(candidate.columns, name)
+			if columns, known := nameColumns(cells); known > most {
+				best, most = header{line: number, separator: separator, cells: cells, columns: columns, rest: text[end:]}, known
 			}
-			if known > most {
-				best, most = candidate, known
-			}
+		}
+		if most > 0 && best.line < number && strings.Trim(trim(line), ",;|\t \"") != "" && best.usable() {
+			break
 		}
 	}
 	return best, most > 0
+}
+
+// nameColumns reads cells as headings, and counts the different columns of data among them.
+func nameColumns(cells []string) (columns []column, known int) {
+	for _, cell := range cells {
+		name := headings[squash(trim(cell))]
+		if name != "" && name != columnNotes && !slices.Contains(columns, name) {
+			known++
+		}
+		columns = append(columns, name)
+	}
+	return columns, known
+}
+
+// usable reports whether the header is free of mistakes.
+func (h header) usable() bool {
+	var problems fault.Problems
+	h.columns = slices.Clone(h.columns)
+	return h.kind(&problems) != nil && problems.Err() == nil
 }
 
 func newCSVReader(text string, separator rune) *csv.Reader {
@@ -129,11 +143,11 @@ func newCSVReader(text string, separator rune) *csv.Reader {
 	return reader
 }
 
-func (h *header) has(name column) bool { return slices.Contains(h.columns, name) }
+func (h header) has(name column) bool { return slices.Contains(h.columns, name) }
 
-// kind checks the headings. It is nil if the rows cannot be read. An unknown column is a mistake, not something
-// to pass over: a misspelt expiresAt would make a grant last for ever.
-func (h *header) kind(problems *fault.Problems) *sheetKind {
+// kind checks the headings, and marks the columns to ignore. It is nil if the rows cannot be read. An unknown column
+// is a mistake, not something to pass over: a misspelt expiresAt would make a grant last for ever.
+func (h header) kind(problems *fault.Problems) *sheetKind {
 	at := slices.IndexFunc(sheetKinds, func(kind sheetKind) bool { return slices.ContainsFunc(kind.signs, h.has) })
 	kind := &sheetKinds[max(at, 0)]
 	for i, name := range h.columns {

@@ -109,7 +109,10 @@ func TestCSVMistakes(t *testing.T) {
 			`line 2: expiresAt "03/04/2027" is ambiguous: write 2027-04-03 for 3 April, or 2027-03-04 for 4 March`,
 			"line 4: line 3 has the same grant with other dates", "line 5: the file seems cut off",
 		},
-		"user\n" + strings.Repeat(",", mostCells): {"the file has more than 4000000 cells"},
+		"user,name\na,A\n\nspace,group,level\n/,g,View\n": {"line 4: a second table begins here"},
+		"user\na\ngroup,user\ng,a\n":                      {"line 3: a second table begins here"},
+		"user,name\na,A\nname,user\nB,b\n":                {"line 3: a second table begins here"},
+		"user\n" + strings.Repeat(",", mostCells):         {"the file has more than 4000000 cells"},
 	} {
 		var problems fault.Problems
 		ReadCSV(text, &problems)

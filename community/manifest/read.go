@@ -71,10 +71,13 @@ func checkWhole(text string) error {
 }
 
 // IsSubtreeExport reports whether the text is an export with no users, which that of a whole community always has.
-func IsSubtreeExport(text string) bool { return hasLine(text, beginMarker) && !hasLine(text, "users:") }
+func IsSubtreeExport(text string) bool {
+	text = strings.TrimLeft(text, byteOrderMark)
+	return hasLine(text, beginMarker) && !hasLine(text, "users:")
+}
 
 func hasLine(text, start string) bool {
-	return strings.HasPrefix(text, start) || strings.Contains(text, "\n"+start)
+	return strings.HasPrefix(text, start) || strings.Contains(text, "\n"+start) || strings.Contains(text, "\r"+start)
 }
 
 func (r *reader) piece(p piece) {

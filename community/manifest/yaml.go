@@ -10,19 +10,18 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/spacekeeper/spacekeeper/access/fault"
-	"github.com/spacekeeper/spacekeeper/access/limit"
 )
 
 // The YAML library's tree takes some 180 bytes for each value, 20 times the text. So a file is parsed in pieces,
 // cut between the entries of its top-level lists, and only one piece's tree is alive at a time.
 const (
 	pieceSize = 32 << 10
-	// pieceValues bounds the tree of a piece that cannot be cut.
-	pieceValues = 4_000_000
+	// pieceValues bounds the tree of a piece that cannot be cut, and the trees that anchors keep alive.
+	pieceValues = 2_000_000
 )
 
 var errTooManyValues = fault.New(fault.LimitExceeded,
-	"the file has more than %d values in one entry, or after its first anchor; split it", pieceValues)
+	"the file has more than %d values in one entry, in brackets or under anchors; split it", pieceValues)
 
 // piece is a top-level mapping with part of a file. If continued, its first key carries on the last piece's list.
 type piece struct {
@@ -33,20 +32,23 @@ type piece struct {
 // parseYAML hands over the pieces of text in order. size is the least length of a piece.
 func parseYAML(text string, size int, use func(piece)) error {
 	heading, linesBefore := "", 0
-	budget := expansion{left: limit.File, sizes: map[*yaml.Node]int{}}
+	kept := newAnchors()
+	parse := func(text string) (*yaml.Node, error) {
+		prefix := kept.standIns(text) + heading
+		return parsePiece(prefix, text, linesBefore-strings.Count(prefix, "\n"))
+	}
 	for {
-		offset := linesBefore - strings.Count(heading, "\n")
 		cut, key, indent := findCut(heading, text, size)
-		root, err := parsePiece(heading, text[:cut], offset)
-		// A cut inside quotes or brackets shows as an error, and an anchor may be needed further on.
-		if cut < len(text) && (err != nil || !endsInList(root, key, indent) || hasAnchor(root)) {
+		root, err := parse(text[:cut])
+		// A cut inside quotes or brackets shows as an error.
+		if cut < len(text) && (err != nil || !endsInList(root, key, indent)) {
 			cut = len(text)
-			root, err = parsePiece(heading, text, offset)
+			root, err = parse(text)
 		}
 		if err != nil || root == nil {
 			return err
 		}
-		if err := budget.spend(root); err != nil {
+		if err := kept.link(root, heading != ""); err != nil {
 			return err
 		}
 		use(piece{root, heading != ""})
@@ -88,15 +90,6 @@ func endsInList(root *yaml.Node, key string, indent int) bool {
 	}
 	last := root.Content[len(root.Content)-2:]
 	return last[0].Value == key && last[1].Kind == yaml.SequenceNode && last[1].Style == 0 && last[1].Column == indent+1
-}
-
-func hasAnchor(node *yaml.Node) bool {
-	for _, child := range node.Content {
-		if hasAnchor(child) {
-			return true
-		}
-	}
-	return node.Anchor != ""
 }
 
 // parsePiece gives the tree of the one document in the text, or nil if there is none.
@@ -172,35 +165,4 @@ func syntaxError(err error, text string, offset int) error {
 		line += offset
 	}
 	return errorAt(line, "this is not valid YAML (%s); %s", cause, cure)
-}
-
-// expansion measures a file as if its aliases were written out, without writing them out.
-type expansion struct {
-	left  int
-	sizes map[*yaml.Node]int
-}
-
-func (e *expansion) spend(root *yaml.Node) error {
-	if e.left -= e.size(root); e.left < 0 {
-		return fault.New(fault.LimitExceeded, "the file is too large with its aliases expanded: the limit is %d MiB", limit.File>>20)
-	}
-	return nil
-}
-
-func (e *expansion) size(node *yaml.Node) int {
-	const tooLarge, separator = limit.File + 1, 2
-	if node.Kind == yaml.AliasNode {
-		return e.sizes[node.Alias]
-	}
-	if node.Anchor != "" {
-		e.sizes[node] = tooLarge // An alias inside its own anchor has no end.
-	}
-	size := len(node.Value) + separator
-	for _, child := range node.Content {
-		size = min(size+e.size(child), tooLarge)
-	}
-	if node.Anchor != "" {
-		e.sizes[node] = size
-	}
-	return size
 }
