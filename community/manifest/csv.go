@@ -121,7 +121,8 @@ func (r row) get(name column) string {
 	if at < 0 || at >= len(r.cells) {
 		return ""
 	}
-	return fromText(trim(r.cells[at]))
+	// A pasted no-break space would make a second group that looks like the first.
+	return fromText(strings.ReplaceAll(trim(r.cells[at]), "\u00a0", " "))
 }
 
 func (r *sheetReader) mention(row row, name column) (Mention, bool) {

@@ -42,7 +42,7 @@ var headings = func() map[string]column {
 		columnLevel:       {"permissionlevel"},
 		columnStartsAt:    {"starts", "start", "startdate"},
 		columnExpiresAt:   {"expires", "expiry", "expirydate"},
-		columnNotes:       {"note", "comment", "comments"},
+		columnNotes:       {"note", "comment", "comments", "remark", "remarks"},
 	} {
 		for _, heading := range append(others, squash(string(name))) {
 			all[heading] = name

@@ -83,7 +83,7 @@ func TestCSVAsPeopleSaveIt(t *testing.T) {
 }
 
 func TestCSVRowsThatRepeatAreOne(t *testing.T) {
-	if got := mustReadCSV(t, "group,user\ng,a\nG,A\n").Memberships; len(got) != 1 {
+	if got := mustReadCSV(t, "group,user\ng h,a\nG\u00a0H,A\n").Memberships; len(got) != 1 {
 		t.Errorf("got %+v", got)
 	}
 	if got := mustReadCSV(t, "space,group,level\n/,g,View\n/,G,view\n").Grants; len(got) != 1 {
@@ -110,6 +110,7 @@ func TestCSVMistakes(t *testing.T) {
 			"line 4: line 3 has the same grant with other dates", "line 5: the file seems cut off",
 		},
 		"user,name\na,A\n\nspace,group,level\n/,g,View\n": {"line 4: a second table begins here"},
+		"```csv\nuser\na\n```\n":                          {"line 4: the file is wrapped in Markdown"},
 		"user\na\ngroup,user\ng,a\n":                      {"line 3: a second table begins here"},
 		"user,name\na,A\nname,user\nB,b\n":                {"line 3: a second table begins here"},
 		"user\n" + strings.Repeat(",", mostCells):         {"the file has more than 4000000 cells"},

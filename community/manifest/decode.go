@@ -126,6 +126,9 @@ func tidy(text string) (string, error) {
 		r, _ := utf8.DecodeRuneInString(text[at:])
 		return "", errorAt(lineOf(text, at), "the file contains the control character %U; remove it", r)
 	}
+	if end := strings.TrimRight(text, " \n"); strings.HasSuffix(end, "\n```") {
+		return "", errorAt(lineOf(text, len(end)), "the file is wrapped in Markdown; remove this ``` line and the one that opens it")
+	}
 	return norm.NFC.String(text), nil
 }
 

@@ -113,6 +113,11 @@ func aliasBomb() string {
 }
 
 var mistakes = map[string][]string{
+	"```yaml\nversion: 1\n```\n":   {"line 3: the file is wrapped in Markdown"},
+	"@version: 1\n":                {"line 1: this is not valid YAML"},
+	"version:\u00a01\nusers: []\n": {"line 1: this is not valid YAML (mapping values are not allowed in this context); this line has a no-break space"},
+	"// ours\n{\n\"version\": 1}":  {"line 1: this is not valid YAML (mapping values are not allowed in this context); a comment begins with #"},
+	"version: 1\n# note\u2028users: [{username: a, roles: [ADMIN]}]\n": {"line 2: the file contains the unseen character U+2028"},
 	"":                             {"the file is empty"},
 	"# nothing\n---\n":             {"the file is empty"},
 	"- a\n":                        {"line 1: a community file must be keys with values, not a list"},

@@ -13,6 +13,7 @@ import (
 var (
 	dateThenClock = regexp.MustCompile(`^(.*?),?(?:T| )(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?) ?([AP]M)? ?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$`)
 	yearLast      = regexp.MustCompile(`^(\d{1,2})[/.-](\d{1,2})[/.-](\d{4})$`)
+	dayNumber     = regexp.MustCompile(`^\d{5}([.,]\d+)?$`)
 	dateLayouts   = []string{
 		"2006-1-2", "2006/1/2", "2006.1.2", "20060102",
 		"2 Jan 2006", "2 January 2006", "2-Jan-2006", "Jan 2, 2006", "January 2, 2006", "Jan 2 2006", "January 2 2006",
@@ -45,6 +46,9 @@ func parseTime(what, text string) (time.Time, error) {
 		if strings.ContainsAny(parts[4], "+-") {
 			zone = parts[4]
 		}
+	}
+	if dayNumber.MatchString(date) {
+		return time.Time{}, fault.New(fault.BadInput, "%s %s looks like a spreadsheet's day number; format the column as a date, such as 2030-01-31", what, fault.Quote(text))
 	}
 	if parts := yearLast.FindStringSubmatch(date); parts != nil {
 		day, _ := strconv.Atoi(parts[1])

@@ -25,7 +25,7 @@ func TestParseTime(t *testing.T) {
 		"03.04.2027 09:00":          "is ambiguous",
 		"31/01/30":                  "is not a date",
 		"2030-02-30":                "is not a date",
-		"47514":                     "is not a date",
+		"47514":                     "day number",
 		"2030-01-31 09:30:00 CST":   "is not a date",
 		"2030-01-31T25:00:00Z":      "is not a date",
 	} {

@@ -3,8 +3,6 @@ package manifest
 import (
 	"errors"
 	"io"
-	"regexp"
-	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -31,6 +29,9 @@ type piece struct {
 
 // parseYAML hands over the pieces of text in order. size is the least length of a piece.
 func parseYAML(text string, size int, use func(piece)) error {
+	if err := checkCharacters(text); err != nil {
+		return err
+	}
 	heading, linesBefore := "", 0
 	kept := newAnchors()
 	parse := func(text string) (*yaml.Node, error) {
@@ -133,36 +134,4 @@ func shiftLines(node *yaml.Node, offset int) {
 	for _, child := range node.Content {
 		shiftLines(child, offset)
 	}
-}
-
-var (
-	libraryError  = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)$`)
-	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced$`)
-	// The library counts lines from 0 in the errors of its parser, and from 1 in those of its scanner.
-	parserError = regexp.MustCompile(`^did not find expected (key|node content|'-' indicator|',' or|<document)`)
-	tabIndent   = regexp.MustCompile(`(?m)^ *\t`)
-)
-
-func syntaxError(err error, text string, offset int) error {
-	parts := libraryError.FindStringSubmatch(err.Error())
-	if parts == nil {
-		return errorAt(0, "the file is not valid YAML")
-	}
-	line, _ := strconv.Atoi(parts[1])
-	cause := parts[2]
-	if anchor := unknownAnchor.FindStringSubmatch(cause); anchor != nil {
-		line = lineOf(text, max(strings.Index(text, "*"+anchor[1]), 0))
-		return errorAt(line+offset, "the alias %s has no anchor before it; if it is text, put it in quotes", fault.Quote("*"+anchor[1]))
-	}
-	if parserError.MatchString(cause) {
-		line++
-	}
-	cure := "check the indentation, quotes and brackets from here on, and that the file is not cut off"
-	if tab := tabIndent.FindStringIndex(text); tab != nil && (strings.Contains(cause, "tab") || lineOf(text, tab[0]) == line) {
-		line, cure = lineOf(text, tab[0]), "indent with spaces, not tabs"
-	}
-	if line > 0 {
-		line += offset
-	}
-	return errorAt(line, "this is not valid YAML (%s); %s", cause, cure)
 }
