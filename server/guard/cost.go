@@ -1,0 +1,118 @@
+package guard
+
+import (
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/spacekeeper/spacekeeper/access/limit"
+)
+
+// unpagedLength is what a list counts as when nothing in the query says how long it is.
+const unpagedLength = 10
+
+// estimator counts the fields that an answer would have if every page were full.
+type estimator struct {
+	schema    *ast.Schema
+	variables map[string]any
+	varies    bool
+}
+
+// estimate needs a valid operation. varies reports that other variables could give another cost.
+func estimate(schema *ast.Schema, operation *ast.OperationDefinition, variables map[string]any) (cost float64, varies bool) {
+	e := estimator{schema: schema, variables: variables}
+	cost = e.selections(operation.SelectionSet, unpagedLength)
+	return cost, e.varies
+}
+
+// selections is the cost of one object whose lists have the given length, as `nodes` has that of its connection's page.
+func (e *estimator) selections(set ast.SelectionSet, length int) float64 {
+	var cost float64
+	for _, selection := range set {
+		switch selection := selection.(type) {
+		case *ast.Field:
+			cost += e.field(selection, length)
+		case *ast.InlineFragment:
+			cost += e.selections(selection.SelectionSet, length)
+		case *ast.FragmentSpread:
+			cost += e.selections(selection.Definition.SelectionSet, length)
+		}
+	}
+	return cost
+}
+
+func (e *estimator) field(field *ast.Field, inherited int) float64 {
+	items := 0 // Each item of a list argument is work, and usually an item of the answer.
+	for _, argument := range field.Arguments {
+		items = max(items, e.longestList(argument.Value))
+	}
+	length, told := items, items > 0
+	if first := field.Definition.Arguments.ForName("first"); first != nil {
+		length, told = e.pageSize(field), true
+	}
+	own := float64(1 + items)
+	if field.Definition.Type.Elem == nil {
+		if !told {
+			length = unpagedLength
+		}
+		return own + e.selections(field.SelectionSet, length)
+	}
+	switch {
+	case field.Name == "types" && field.ObjectDefinition.Name == "__Schema":
+		length = len(e.schema.Types)
+	case !told:
+		length = inherited
+	}
+	return own + float64(length)*e.selections(field.SelectionSet, unpagedLength)
+}
+
+// pageSize leaves it to the resolver to refuse a size that is out of range.
+func (e *estimator) pageSize(field *ast.Field) int {
+	argument := field.Arguments.ForName("first")
+	if argument == nil {
+		return limit.DefaultPage
+	}
+	e.varies = e.varies || argument.Value.Kind == ast.Variable
+	value, _ := argument.Value.Value(e.variables) // checkSize has read every number.
+	if value == nil {
+		return limit.DefaultPage
+	}
+	size, err := graphql.UnmarshalInt64(value)
+	if err != nil {
+		return limit.Page
+	}
+	return int(min(max(size, 0), limit.Page))
+}
+
+func (e *estimator) longestList(value *ast.Value) int {
+	longest := 0
+	switch value.Kind {
+	case ast.Variable:
+		if value.ExpectedType.Elem != nil || value.Definition.Kind == ast.InputObject {
+			e.varies = true
+			return longestIn(e.variables[value.Raw])
+		}
+	case ast.ListValue:
+		longest = len(value.Children)
+	default:
+	}
+	for _, child := range value.Children {
+		if child.Value.ExpectedType != nil { // What is inside a custom scalar has no type.
+			longest = max(longest, e.longestList(child.Value))
+		}
+	}
+	return longest
+}
+
+// longestIn does not look inside a list, so that a large variable used many times is not walked each time.
+func longestIn(value any) int {
+	longest := 0
+	switch value := value.(type) {
+	case []any:
+		return len(value)
+	case map[string]any:
+		for _, member := range value {
+			longest = max(longest, longestIn(member))
+		}
+	}
+	return longest
+}
