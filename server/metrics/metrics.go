@@ -66,7 +66,9 @@ func (m *Metrics) Error(code fault.Code) { m.errors.WithLabelValues(string(code)
 func (m *Metrics) Statement(took time.Duration) { m.statements.Observe(took.Seconds()) }
 
 // Batch records one fetch of a dataloader.
-func (m *Metrics) Batch(loader string, keys int) { m.batches.WithLabelValues(loader).Observe(float64(keys)) }
+func (m *Metrics) Batch(loader string, keys int) {
+	m.batches.WithLabelValues(loader).Observe(float64(keys))
+}
 
 // Subscriptions records that subscriptions began or, if change is negative, ended.
 func (m *Metrics) Subscriptions(change int) { m.subscriptions.Add(float64(change)) }

@@ -14,8 +14,9 @@ type Identity struct {
 	Username    string
 	Name, Email string
 	// Groups is nil unless a groups claim is configured. A token without that claim lists no groups.
-	Groups    []string
-	ExpiresAt time.Time
+	Groups []string
+	// IssuedAt is zero if the token does not say.
+	IssuedAt, ExpiresAt time.Time
 }
 
 // claims is a token's JSON payload.
@@ -35,6 +36,7 @@ func (v *Verifier) identity(token *gooidc.IDToken) (Identity, error) {
 		Username:  c.text(v.config.UsernameClaim),
 		Name:      c.text("name"),
 		Email:     c.text("email"),
+		IssuedAt:  token.IssuedAt,
 		ExpiresAt: token.Expiry,
 	}
 	if v.config.GroupsClaim != "" {

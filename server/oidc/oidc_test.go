@@ -98,7 +98,8 @@ func TestClaims(t *testing.T) {
 		"nested groups": {"x", "realm.roles", oidctest.Claims{"realm": oidctest.Claims{"roles": []string{"a", "b"}}}, oidc.Identity{Groups: []string{"a", "b"}}},
 	} {
 		v := verifier(t, p, func(config *oidc.Config) { config.UsernameClaim, config.GroupsClaim = c.username, c.groups })
-		c.claims["exp"] = expiry.Unix()
+		c.want.IssuedAt = expiry.Add(-2 * time.Hour)
+		c.claims["iat"], c.claims["exp"] = c.want.IssuedAt.Unix(), expiry.Unix()
 		c.want.Issuer, c.want.Subject, c.want.ExpiresAt = p.URL, "1", expiry
 		if got, err := v.Verify(t.Context(), p.Token("1", c.claims)); err != nil || !reflect.DeepEqual(got, c.want) {
 			t.Errorf("%s: got %+v, %v; want %+v", what, got, err, c.want)

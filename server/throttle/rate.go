@@ -2,8 +2,10 @@
 package throttle
 
 import (
+	"context"
 	"net/netip"
 	"sync"
+	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"golang.org/x/time/rate"
@@ -31,9 +33,21 @@ func NewRate(perSecond int) *Rate {
 
 // Allow spends one event of the address's allowance, if it has one left.
 func (r *Rate) Allow(address netip.Addr) bool {
-	if r.perSecond == 0 {
-		return true
-	}
+	return r.perSecond == 0 || r.limiter(address).Allow()
+}
+
+func (r *Rate) spent(address netip.Addr) bool {
+	return r.perSecond != 0 && r.limiter(address).Tokens() < 1
+}
+
+// wait spends the address's next event, unless that is further off than most.
+func (r *Rate) wait(ctx context.Context, address netip.Addr, most time.Duration) bool {
+	ctx, cancel := context.WithTimeout(ctx, most)
+	defer cancel()
+	return r.limiter(address).Wait(ctx) == nil
+}
+
+func (r *Rate) limiter(address netip.Addr) *rate.Limiter {
 	client := Network(address)
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -42,7 +56,7 @@ func (r *Rate) Allow(address netip.Addr) bool {
 		limiter = rate.NewLimiter(rate.Limit(r.perSecond), r.perSecond*BurstSeconds)
 		r.clients.Add(client, limiter)
 	}
-	return limiter.Allow()
+	return limiter
 }
 
 // Network is what counts as one client: an IPv4 address, or the /64 that an IPv6 subscriber is given.

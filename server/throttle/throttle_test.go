@@ -3,6 +3,8 @@ package throttle
 import (
 	"net/http"
 	"net/netip"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -92,4 +94,40 @@ func TestClientAddress(t *testing.T) {
 	if _, err := ParseProxies([]string{"proxy.example.com"}); err == nil {
 		t.Error("a host name was taken as a proxy")
 	}
+}
+
+func TestSignIns(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s, here, tried := NewSignIns(2), netip.MustParseAddr("192.0.2.1"), atomic.Int32{}
+		try := func(token string, from netip.Addr, outcome Outcome) bool {
+			return s.Try(t.Context(), token, func() netip.Addr { return from }, func() Outcome { tried.Add(1); return outcome })
+		}
+		for range 100 {
+			if !try("good", here, Accepted) || !try("unchecked", here, Undecided) {
+				t.Fatal("an attempt that did not fail was counted")
+			}
+		}
+		for i := range 21 {
+			if got := try("bad", here, Refused); got != (i < 20) {
+				t.Fatalf("failure %d: allowed is %v", i+1, got)
+			}
+		}
+		if !try("new", here, Accepted) {
+			t.Error("a good token was refused although nobody was in the queue")
+		}
+
+		tried.Store(0)
+		var flood sync.WaitGroup
+		for range 100 {
+			flood.Go(func() { try("guess", here, Refused) })
+		}
+		synctest.Wait()
+		if !try("good", here, Accepted) || !try("bad", netip.MustParseAddr("192.0.2.2"), Refused) {
+			t.Error("the flood held up a known token, or another address")
+		}
+		flood.Wait()
+		if guesses := tried.Load() - 2; guesses > 2 {
+			t.Errorf("%d of 100 guesses at once were tried, at a rate of 2", guesses)
+		}
+	})
 }

@@ -75,7 +75,7 @@ func (p *Provider) Rotate() {
 
 // Token signs a token for a subject that is valid for an hour, with the given claims on top.
 func (p *Provider) Token(subject string, claims Claims) string {
-	payload := Claims{"iss": p.URL, "aud": Audience, "sub": subject, "exp": time.Now().Add(time.Hour).Unix()}
+	payload := Claims{"iss": p.URL, "aud": Audience, "sub": subject, "iat": time.Now().Unix(), "exp": time.Now().Add(time.Hour).Unix()}
 	maps.Copy(payload, claims)
 	maps.DeleteFunc(payload, func(_ string, value any) bool { return value == nil })
 	text, err := json.Marshal(payload)
