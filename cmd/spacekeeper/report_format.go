@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"strings"
@@ -30,7 +29,7 @@ func newReportWriter(out *printer, format, separator string) (reportWriter, erro
 	case separator != "," && separator != ";":
 		return nil, fault.New(fault.BadInput, `--separator is "," or ";", not %s`, fault.Quote(separator))
 	case format == "csv":
-		return newCSVReport(out, rune(separator[0]))
+		return newCSVReport(out, separator)
 	case format == "json":
 		report := &jsonReport{out: bufio.NewWriter(out)}
 		_, err := report.out.WriteString(`{"rows": [`)
@@ -89,30 +88,36 @@ func (r *tableReport) row(row client.Row) error {
 
 func (r *tableReport) finish(string, string) error { return r.table.Flush() }
 
-type csvReport struct{ *csv.Writer }
+// csvReport quotes every username, which encoding/csv cannot be told to do. A spreadsheet that splits at both commas
+// and semicolons would otherwise find a formula in "a;=1".
+type csvReport struct {
+	out       *bufio.Writer
+	separator string
+}
 
-func newCSVReport(out *printer, separator rune) (csvReport, error) {
-	report := csvReport{csv.NewWriter(out)}
-	report.Comma, report.UseCRLF = separator, true
+func newCSVReport(out *printer, separator string) (csvReport, error) {
+	report := csvReport{bufio.NewWriter(out), separator}
 	heading := []string{"\ufeffspace", "username"} // Without the mark, Excel reads UTF-8 as a local code page.
 	for _, right := range access.Rights {
 		heading = append(heading, right.String())
 	}
-	return report, report.Write(heading)
+	return report, report.write(heading)
 }
 
 func (r csvReport) row(row client.Row) error {
-	cells := []string{row.Space, manifest.AsText(row.Username)}
+	cells := []string{row.Space, `"` + strings.ReplaceAll(manifest.AsText(row.Username), `"`, `""`) + `"`}
 	for _, right := range access.Rights {
 		cells = append(cells, yesOrNo(row.Held.Has(right)))
 	}
-	return r.Write(cells)
+	return r.write(cells)
 }
 
-func (r csvReport) finish(string, string) error {
-	r.Flush()
-	return r.Error()
+func (r csvReport) write(cells []string) error {
+	_, err := r.out.WriteString(strings.Join(cells, r.separator) + "\r\n")
+	return err
 }
+
+func (r csvReport) finish(string, string) error { return r.out.Flush() }
 
 // jsonReport closes its brackets only at the end, so that an unfinished report is not valid JSON.
 type jsonReport struct {

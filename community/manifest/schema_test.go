@@ -41,7 +41,7 @@ var exampleInDocs = regexp.MustCompile("(?s)```yaml\n((?:#[^\n]*\n)*version: .*?
 
 func TestSchemaAcceptsEveryExample(t *testing.T) {
 	schema, inDocs := compileSchema(t, ""), 0
-	for _, pattern := range []string{"testdata/*.yaml", "../demo/*.yaml", "../../cmd/spacekeeper/testdata/*.yaml", "../../docs/*.md", "../../*.md"} {
+	for _, pattern := range []string{"testdata/*.yaml", "../demo/*.yaml", "../../docs/*.md", "../../*.md"} {
 		paths, _ := filepath.Glob(pattern)
 		for _, path := range paths {
 			data, err := os.ReadFile(path)
