@@ -96,3 +96,25 @@ func (l Levels) Of(override *Override) Set {
 
 // Public is what the visitor who is not signed in holds in a space.
 func (r *Rules) Public(lineage Lineage) Set { return r.Held(Subject{User: Anonymous}, lineage) }
+
+// Holders gives a test of whether a user holds a right in a space. It is quick to pass over those whom no rule concerns.
+func (r *Rules) Holders(lineage Lineage, right Right) func(*User) bool {
+	lineage, bit := lineage.essential(), right.Bit()
+	holds := func(user *User) bool { return r.Held(r.Subject(user), lineage)&bit != 0 }
+	groups, users := r.Mentioned(lineage.Chain(), bit)
+	if slices.ContainsFunc(groups, GroupID.BuiltIn) {
+		return holds
+	}
+	managingGroups, managingUsers := r.Mentioned(lineage, FullControlBit)
+	groups, users = append(groups, managingGroups...), append(users, managingUsers...)
+	slices.Sort(groups)
+	slices.Sort(users)
+	groups = r.Nesting.Inverse().Above(groups)
+	return func(user *User) bool {
+		_, concerned := slices.BinarySearch(users, user.ID)
+		for i := 0; !concerned && i < len(user.Groups); i++ {
+			_, concerned = slices.BinarySearch(groups, user.Groups[i])
+		}
+		return (concerned || user.Is(Admin)) && holds(user)
+	}
+}

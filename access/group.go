@@ -1,6 +1,8 @@
 package access
 
 import (
+	"iter"
+	"maps"
 	"slices"
 
 	"github.com/spacekeeper/spacekeeper/access/names"
@@ -24,6 +26,12 @@ type Group struct {
 	// Groups are those that hold this one directly, sorted.
 	Groups []GroupID
 }
+
+// BuiltIn reports whether the group is everyone or registered.
+func (g *Group) BuiltIn() bool { return g.ID.BuiltIn() }
+
+// SameGroupDetails compares all but the memberships.
+func SameGroupDetails(a, b *Group) bool { return a.Name == b.Name && a.Description == b.Description }
 
 // Nesting maps a group to the groups that hold it directly. A group that is in no other is absent.
 type Nesting map[GroupID][]GroupID
@@ -68,4 +76,45 @@ func (n Nesting) Route(direct []GroupID, target GroupID) []GroupID {
 		}
 	}
 	return nil
+}
+
+// Inverse maps a group to the groups directly in it. Its Above therefore goes down.
+func (n Nesting) Inverse() Nesting {
+	inverse := Nesting{}
+	for _, member := range slices.Sorted(maps.Keys(n)) {
+		for _, holder := range n[member] {
+			inverse[holder] = append(inverse[holder], member)
+		}
+	}
+	return inverse
+}
+
+// Cycles yields ways from a group up to itself, each starting and ending with it. There is one if there is any cycle.
+func (n Nesting) Cycles() iter.Seq[[]GroupID] {
+	return func(yield func([]GroupID) bool) {
+		var way []GroupID
+		onWay, cleared := map[GroupID]bool{}, map[GroupID]bool{}
+		var climb func(GroupID) bool
+		climb = func(group GroupID) bool {
+			if onWay[group] {
+				return yield(append(slices.Clone(way[slices.Index(way, group):]), group))
+			}
+			if cleared[group] {
+				return true
+			}
+			way, onWay[group] = append(way, group), true
+			for _, holder := range n[group] {
+				if !climb(holder) {
+					return false
+				}
+			}
+			way, onWay[group], cleared[group] = way[:len(way)-1], false, true
+			return true
+		}
+		for _, group := range slices.Sorted(maps.Keys(n)) {
+			if !climb(group) {
+				return
+			}
+		}
+	}
 }

@@ -55,3 +55,8 @@ func (r *Rules) Mentioned(lineage Lineage, want Set) (groups []GroupID, users []
 	}
 	return groups, users
 }
+
+// Decides reports whether an assignee of a request in the queue can still decide it (rule 17).
+func (r *Rules) Decides(assignee *User, queue Queue, lineage Lineage) bool {
+	return assignee.IsEnabledAdmin() || r.Staffs(r.Subject(assignee), queue, lineage)
+}

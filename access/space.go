@@ -27,6 +27,12 @@ type Space struct {
 	Overrides []*Override
 }
 
+// SameSpaceDetails compares all but the grants and overrides.
+func SameSpaceDetails(a, b *Space) bool {
+	return a.ParentID == b.ParentID && a.Path == b.Path && a.Name == b.Name && a.Description == b.Description && a.Inherits == b.Inherits &&
+		(a.Moderated == nil) == (b.Moderated == nil) && slices.Equal(a.Moderated, b.Moderated)
+}
+
 // Grant gives a group a level in a space.
 type Grant struct {
 	ID      GrantID

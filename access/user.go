@@ -61,6 +61,11 @@ func (u *User) Is(role Role) bool { return slices.Contains(u.Roles, role) }
 // IsEnabledAdmin reports whether the user can use the ADMIN role.
 func (u *User) IsEnabledAdmin() bool { return !u.Disabled && u.Is(Admin) }
 
+// SameAccount compares all but the groups, tokens and identities.
+func SameAccount(a, b *User) bool {
+	return a.Username == b.Username && a.Name == b.Name && a.Email == b.Email && a.Disabled == b.Disabled && slices.Equal(a.Roles, b.Roles)
+}
+
 // Token is an API token. Only the hash of its secret is kept.
 type Token struct {
 	ID        TokenID
@@ -74,6 +79,7 @@ type Token struct {
 // Identity binds an account at an OpenID Connect provider to a user.
 type Identity struct {
 	ID      IdentityID
+	User    UserID
 	Issuer  string
 	Subject string
 	// Approved is set when an ADMIN made the link. No other link signs in a user who has a role.

@@ -12,20 +12,29 @@ import (
 
 // Problem is one mistake in a file. Line is 0 when it concerns the file as a whole.
 type Problem struct {
+	// File is empty unless the input is several files.
+	File    string `json:"file,omitempty"`
 	Line    int    `json:"line"`
 	Code    Code   `json:"code"`
 	Message string `json:"message"`
 }
 
 func (p Problem) String() string {
-	if p.Line == 0 {
-		return p.Message
+	text := p.Message
+	if p.Line != 0 {
+		text = fmt.Sprintf("line %d: %s", p.Line, text)
 	}
-	return fmt.Sprintf("line %d: %s", p.Line, p.Message)
+	if p.File != "" {
+		text = p.File + ": " + text
+	}
+	return text
 }
 
 // Problems gathers the mistakes of a file so that they are reported together.
 type Problems struct {
+	// File names the file that further problems are in.
+	File string
+
 	found   []Problem
 	omitted int
 	// failure is an error that is not the file's fault, and so outranks the rest.
@@ -46,7 +55,7 @@ func (p *Problems) Add(line int, err error) bool {
 			p.add(problem)
 		}
 	default:
-		p.add(Problem{Line: line, Code: e.Code, Message: e.Message})
+		p.add(Problem{File: p.File, Line: line, Code: e.Code, Message: e.Message})
 	}
 	return true
 }
@@ -74,7 +83,7 @@ func (p *Problems) Err() error {
 		return p.failure
 	}
 	problems := slices.Clone(p.found)
-	slices.SortStableFunc(problems, func(a, b Problem) int { return a.Line - b.Line })
+	slices.SortStableFunc(problems, func(a, b Problem) int { return cmp.Or(cmp.Compare(a.File, b.File), a.Line-b.Line) })
 	if p.omitted > 0 {
 		problems = append(problems, Problem{Code: BadInput, Message: fmt.Sprintf("and %d more problems", p.omitted)})
 	}

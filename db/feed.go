@@ -1,0 +1,44 @@
+package db
+
+import (
+	"context"
+	"time"
+
+	"github.com/lib/pq"
+)
+
+// Feed is a table that only grows, and whose ids rise in the order of their commits.
+type Feed string
+
+// The feeds, named as their notifications are.
+const (
+	AuditFeed      Feed = "audit"
+	ModerationFeed Feed = "moderation"
+)
+
+// Feeds lists them all.
+var Feeds = []Feed{AuditFeed, ModerationFeed}
+
+// FeedEnd is the id of the last item, or zero.
+func (t *Tx) FeedEnd(ctx context.Context, feed Feed) (int64, error) {
+	table := "request_events"
+	if feed == AuditFeed {
+		table = "audit_entries"
+	}
+	return selectOne[int64](ctx, t, `SELECT coalesce(max(id), 0) FROM `+table)
+}
+
+// Listen calls wake when a feed may have grown, until ctx ends. It reconnects by itself. Notifications can be
+// lost, so they only make a reader quicker.
+func (d *DB) Listen(ctx context.Context, wake func(Feed)) {
+	listener := pq.NewListener(d.config.URL, 100*time.Millisecond, 5*time.Second, nil)
+	context.AfterFunc(ctx, func() { _ = listener.Close() })
+	if listener.Listen("spacekeeper") != nil {
+		return
+	}
+	for notification := range listener.Notify {
+		if notification != nil {
+			wake(Feed(notification.Extra))
+		}
+	}
+}
