@@ -41,10 +41,10 @@ func Flatten(chain []*Space, now time.Time) Flat {
 }
 
 func (f *Flat) mergeGrants(near, far *Grant, now time.Time) *Grant {
-	if near == nil || near.Expired(now) {
+	if near == nil {
 		return far
 	}
-	if window, ok := near.joined(far.Window); ok {
+	if window, ok := near.Merged(far.Window, now); ok {
 		merged := *near
 		merged.Window = window
 		return &merged

@@ -108,3 +108,15 @@ func (l *Level) Standard() bool { return l.ID <= NoAccessLevel }
 
 // Levels holds every level of a community.
 type Levels map[LevelID]*Level
+
+// Category says what kind of access the level gives.
+func (l *Level) Category() Category { return l.Set.Category() }
+
+// Permissions is the level's row of the table.
+func (l *Level) Permissions() []Permission { return l.Set.Permissions() }
+
+// Content splits the level by content type.
+func (l *Level) Content() []ContentPermissions { return l.Set.Content() }
+
+// Capabilities lists the tasks that the level allows.
+func (l *Level) Capabilities() []Capability { return l.Set.Capabilities() }

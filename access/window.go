@@ -68,3 +68,14 @@ func (w Window) joined(other Window) (Window, bool) {
 	}
 	return w, true
 }
+
+// Merged is one window that acts as both do from now on, if there is one.
+func (w Window) Merged(other Window, now time.Time) (Window, bool) {
+	switch {
+	case w.Expired(now):
+		return other, true
+	case other.Expired(now):
+		return w, true
+	}
+	return w.joined(other)
+}

@@ -141,15 +141,8 @@ func (t *Tx) PendingCounts(ctx context.Context, reach Reach, spaces []access.Spa
 	f := &filter{}
 	f.and(`r.pending_space = ANY (` + f.arg(idArray(spaces)) + `)`)
 	f.within(reach)
-	rows, err := selectAll[struct {
-		Space access.SpaceID
-		Count int
-	}](ctx, t, planAfresh+`SELECT pending_space AS space, count(*) FROM requests r WHERE `+f.where()+` GROUP BY 1`, f.args...)
-	counts := make(map[access.SpaceID]int, len(rows))
-	for _, row := range rows {
-		counts[row.Space] = row.Count
-	}
-	return counts, err
+	return selectMap[access.SpaceID, int](ctx, t,
+		planAfresh+`SELECT pending_space AS owner, count(*) AS item FROM requests r WHERE `+f.where()+` GROUP BY 1`, f.args...)
 }
 
 // ModerationStats is the state of all queues together.

@@ -99,8 +99,8 @@ func (t *Tx) Requests(ctx context.Context, ids []RequestID) (map[RequestID]*Requ
 }
 
 // LatestRequests finds the last request for each piece of content that has one.
-func (t *Tx) LatestRequests(ctx context.Context, space access.SpaceID, contentIDs []string) (map[string][]RequestID, error) {
-	return selectLists[string, RequestID](ctx, t, `
+func (t *Tx) LatestRequests(ctx context.Context, space access.SpaceID, contentIDs []string) (map[string]RequestID, error) {
+	return selectMap[string, RequestID](ctx, t, `
 		SELECT wanted AS owner, latest.id AS item FROM unnest($2::text[]) wanted,
 		LATERAL (SELECT id FROM requests WHERE space_id = $1 AND content_id = wanted ORDER BY ordinal DESC LIMIT 1) latest`,
 		space, textArray(contentIDs))

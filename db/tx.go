@@ -133,12 +133,25 @@ func selectOne[Row any](ctx context.Context, t *Tx, query string, args ...any) (
 	return row, err
 }
 
-// selectLists runs a query that gives the columns owner and item.
+// owned is a row of a query that gives the columns owner and item.
+type owned[Owner, Item any] struct {
+	Owner Owner
+	Item  Item
+}
+
+// selectMap is for at most one item for each owner.
+func selectMap[Owner comparable, Item any](ctx context.Context, t *Tx, query string, args ...any) (map[Owner]Item, error) {
+	rows, err := selectAll[owned[Owner, Item]](ctx, t, query, args...)
+	items := make(map[Owner]Item, len(rows))
+	for _, row := range rows {
+		items[row.Owner] = row.Item
+	}
+	return items, err
+}
+
+// selectLists is for any number of items for each owner.
 func selectLists[Owner comparable, Item any](ctx context.Context, t *Tx, query string, args ...any) (map[Owner][]Item, error) {
-	rows, err := selectAll[struct {
-		Owner Owner
-		Item  Item
-	}](ctx, t, query, args...)
+	rows, err := selectAll[owned[Owner, Item]](ctx, t, query, args...)
 	lists := map[Owner][]Item{}
 	for _, row := range rows {
 		lists[row.Owner] = append(lists[row.Owner], row.Item)

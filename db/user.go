@@ -96,6 +96,6 @@ func (t *Tx) Admins(ctx context.Context) ([]access.UserID, error) {
 }
 
 // TokenOwners finds whose tokens these are.
-func (t *Tx) TokenOwners(ctx context.Context, tokens []access.TokenID) (map[access.TokenID][]access.UserID, error) {
-	return selectLists[access.TokenID, access.UserID](ctx, t, `SELECT id AS owner, user_id AS item FROM tokens WHERE id = ANY ($1)`, idArray(tokens))
+func (t *Tx) TokenOwners(ctx context.Context, tokens []access.TokenID) (map[access.TokenID]access.UserID, error) {
+	return selectMap[access.TokenID, access.UserID](ctx, t, `SELECT id AS owner, user_id AS item FROM tokens WHERE id = ANY ($1)`, idArray(tokens))
 }

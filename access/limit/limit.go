@@ -12,6 +12,8 @@ const (
 	Body        = 100_000
 	Link        = 2000
 	Note        = 5000
+	// Claim is the issuer or the subject of an OpenID Connect account.
+	Claim = 255
 )
 
 // Sizes in bytes.

@@ -17,6 +17,15 @@ func (c Catalog[ID]) search(key names.Key) (int, bool) {
 	return slices.BinarySearchFunc(c, key, func(l db.Listing[ID], key names.Key) int { return cmp.Compare(l.Key, key) })
 }
 
+// Find gives the id that has the key.
+func (c Catalog[ID]) Find(key names.Key) (ID, bool) {
+	at, found := c.search(key)
+	if !found {
+		return 0, false
+	}
+	return c[at].ID, true
+}
+
 // After is the part whose keys are greater.
 func (c Catalog[ID]) After(key names.Key) Catalog[ID] {
 	at, found := c.search(key)

@@ -1,0 +1,2 @@
+// Package graph is what gqlgen generates from schema.graphqls. Run `make generate` after changing that.
+package graph
