@@ -10,7 +10,7 @@ export PATH := $(PATH):$(CURDIR)/.tools/postgres/bin
 # in-modules runs a command in each Go module, and stops at the first failure.
 in-modules = for module in $(MODULES); do (cd $$module && $(1)) || exit; done
 
-.PHONY: help build demo test generate lint fresh dist postgres
+.PHONY: help build demo test generate lint fresh browser-test dist install-test postgres
 
 help: ## List the targets.
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s%s\n", $$1, $$2 }' Makefile
@@ -37,11 +37,22 @@ fresh: ## Fail if a go.mod is untidy or graph/ is out of date.
 	$(MAKE) generate
 	@diff -rq .tools/graph graph || { echo "graph/ was out of date: commit what make generate wrote." >&2; exit 1; }
 
+browser-test: build postgres $(addsuffix /node_modules,.ci/browser docs/examples/buttons) ## Try GraphiQL, the example page and npm's clients.
+	cd docs/examples/buttons && npm run --silent build
+	cd .ci/browser && node --test --test-reporter=spec --test-timeout=300000 *.test.js
+
 dist: ## Build release archives for PLATFORMS in dist/.
 	.ci/dist $(VERSION) $(PLATFORMS)
 
+install-test: postgres ## Run the demo from an archive, from go install and from a fresh clone.
+	.ci/install-test
+
 postgres: ## Bring a PostgreSQL from npm, unless one is installed.
 	@.ci/postgres/ensure
+
+%/node_modules: %/package-lock.json
+	cd $* && npm ci --ignore-scripts --no-audit --no-fund
+	touch $@
 
 $(LINTER):
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
