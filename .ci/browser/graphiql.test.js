@@ -82,7 +82,7 @@ test("with no token or a bad one the page says so, and then takes a good one", a
 test("the explorer, the manual and the dialogs work under the policy", async (t) => {
   const { page } = await open(t);
   await page.getByRole("button", { name: "Show GraphiQL Explorer" }).click();
-  await page.locator('.graphiql-explorer-field-view[data-field-name="revision"]').click();
+  await page.locator(".graphiql-explorer-root").getByText("revision", { exact: true }).first().click();
   await editor(page, ".graphiql-query-editor").getByText("revision", { exact: true }).waitFor({ state: "attached" });
   await page.getByRole("button", { name: "Show Documentation Explorer" }).click();
   await page.getByText("Spaces form a tree.").waitFor();
