@@ -34,39 +34,36 @@ const send = GraphiQL.createFetcher({
   enableIncrementalDelivery: false,
 });
 
-async function describeSession() {
-  const { data, errors } = await fetcher({ query: "{ viewer { username } }" });
+function describeSession({ data, errors }) {
   if (data?.viewer) return `Signed in as ${data.viewer.username}.`;
   const cause = errors ? `: ${errors[0].message}` : "";
   return `Not signed in${cause}. Add #token=… to this page's address, or Authorization to Headers.`;
 }
 
-function SignedIn() {
-  const [text, setText] = React.useState("");
-  React.useEffect(() => {
-    describeSession().then(setText, () => setText("The server does not answer."));
-  }, []);
-  return element("div", { className: "signed-in" }, text);
+// Requests get their ids when they are made, so the Decide tab is given that of the demo's first, and never of a real one.
+function exampleTabs({ data }) {
+  const request = data?.moderationRequests.nodes.find(({ contentId }) => contentId === "demo-thread-1");
+  return JSON.parse(document.getElementById("examples").textContent).map(({ text, actAs }) => ({
+    query: request ? text.replace('"Request:0"', JSON.stringify(request.id)) : text,
+    headers: actAs ? JSON.stringify({ "Act-As": actAs }) : undefined,
+  }));
+}
+
+function render(session) {
+  const settings = {
+    fetcher,
+    storage: sessionStorage,
+    shouldPersistHeaders: true,
+    plugins: [GraphiQLPluginExplorer.explorerPlugin({ showAttribution: false })],
+    defaultTabs: exampleTabs(session),
+  };
+  const logo = element(GraphiQL.Logo, null, "Spacekeeper");
+  const footer = element(GraphiQL.Footer, null, element("div", { className: "signed-in" }, describeSession(session)));
+  ReactDOM.createRoot(container).render(element(GraphiQL, settings, logo, footer));
 }
 
 takeToken();
 addEventListener("hashchange", () => takeToken() && location.reload());
-
-const examples = JSON.parse(document.getElementById("examples").textContent);
-ReactDOM.createRoot(container).render(
-  element(
-    GraphiQL,
-    {
-      fetcher,
-      storage: sessionStorage,
-      shouldPersistHeaders: true,
-      plugins: [GraphiQLPluginExplorer.explorerPlugin({ showAttribution: false })],
-      defaultTabs: examples.map(({ text, actAs }) => ({
-        query: text,
-        headers: actAs ? JSON.stringify({ "Act-As": actAs }) : undefined,
-      })),
-    },
-    element(GraphiQL.Logo, null, "Spacekeeper"),
-    element(GraphiQL.Footer, null, element(SignedIn)),
-  ),
-);
+fetcher({ query: "{ viewer { username } moderationRequests(first: 5) { nodes { id contentId } } }" })
+  .catch(() => ({ errors: [{ message: "the server does not answer" }] }))
+  .then(render);
