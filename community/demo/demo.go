@@ -11,9 +11,16 @@ import (
 //go:embed community.yaml
 var document string
 
-// Load fills an empty database with the example community, and gives a new token for its administrator.
-// For a database that holds any other community it fails with community.ErrNotEmpty.
+// Load fills an empty database with the example community and its moderation queues, and gives a new token for its
+// administrator. A demo that is already there is left as it is. For a database that holds any other community it
+// fails with community.ErrNotEmpty.
 func Load(ctx context.Context, service *community.Service) (token string, err error) {
-	token, _, err = service.SeedDemo(ctx, document)
-	return token, err
+	token, isNew, err := service.SeedDemo(ctx, document)
+	if err == nil && isNew {
+		err = story{service, token}.fillQueues(ctx)
+	}
+	if err != nil {
+		return "", err
+	}
+	return token, nil
 }
