@@ -35,6 +35,7 @@ Every flag can also be set in the environment: --data-dir is SPACEKEEPER_DATA_DI
 		PersistentPreRunE: prepare,
 	}
 	root.AddCommand(
+		newServeCommand(),
 		newExportCommand(),
 		newPlanCommand(),
 		newApplyCommand(),
@@ -42,6 +43,9 @@ Every flag can also be set in the environment: --data-dir is SPACEKEEPER_DATA_DI
 		newCheckCommand(),
 		newImportCommand(),
 		newReportCommand(),
+		newBackupCommand(),
+		newRestoreCommand(),
+		newRecoverAdminCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -1,0 +1,80 @@
+package server
+
+import (
+	"context"
+	"sync/atomic"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"github.com/spacekeeper/spacekeeper/access/fault"
+)
+
+// bytesPerField is how much text counts as one more field.
+const bytesPerField = 100
+
+// budget bounds the answer that is really built. The guard's estimate has to be generous, since most pages are far from full.
+type budget struct {
+	limits         *Limits
+	fields, errors atomic.Int64
+}
+
+type budgetKey struct{}
+
+func budgetOf(ctx context.Context) *budget {
+	b, _ := ctx.Value(budgetKey{}).(*budget)
+	return b
+}
+
+// renewBudget runs for each attempt at an answer, and for each event.
+func renewBudget(ctx context.Context, next graphql.ResponseHandler) *graphql.Response {
+	b := budgetOf(ctx)
+	b.fields.Store(0)
+	b.errors.Store(0)
+	return next(ctx)
+}
+
+// resolve runs around every field. It also stops work that needs no database, and so would not notice a deadline.
+func (b *budget) resolve(ctx context.Context, next graphql.Resolver) (any, error) {
+	const lookEvery = 256
+	spent := b.fields.Add(1)
+	if spent > int64(b.limits.Fields) {
+		return nil, b.tooLarge()
+	}
+	if spent%lookEvery == 0 && ctx.Err() != nil {
+		b.fields.Add(-1) // So that the next field looks too.
+		return nil, ctx.Err()
+	}
+	value, err := next(ctx)
+	if length := textLength(value); length >= bytesPerField && b.fields.Add(int64(length/bytesPerField)) > int64(b.limits.Fields) {
+		return nil, b.tooLarge()
+	}
+	return value, err
+}
+
+func textLength(value any) int {
+	switch text := value.(type) {
+	case string:
+		return len(text)
+	case *string:
+		if text != nil {
+			return len(*text)
+		}
+	}
+	return 0
+}
+
+func (b *budget) overspent() bool { return b.fields.Load() > int64(b.limits.Fields) }
+
+func (b *budget) tooLarge() error {
+	return fault.New(fault.LimitExceeded, "the answer has more than %d fields; ask for smaller pages", b.limits.Fields)
+}
+
+func (b *budget) spendError() bool { return b.errors.Add(1) <= int64(b.limits.Query.Errors) }
+
+// omitted is the error that stands for those past the limit, if there were any.
+func (b *budget) omitted() error {
+	if b.errors.Load() <= int64(b.limits.Query.Errors) {
+		return nil
+	}
+	return fault.New(fault.LimitExceeded, "the answer has more than %d errors; the rest are left out", b.limits.Query.Errors)
+}
