@@ -35,18 +35,12 @@ func (l *location) start(ctx context.Context) (url string, stop func() error, er
 	return postgres.URL(), postgres.Stop, nil
 }
 
-// join is start for a database that exists already, and that a server may be running.
-func (l *location) join(ctx context.Context) (url string, stop func() error, err error) {
+// visit works with a database that exists already, and that a server may be running.
+func (l *location) visit(ctx context.Context, work func(url string) error) error {
 	if l.url != "" {
-		return l.start(ctx)
+		return work(l.url)
 	}
-	if url, err = local.Attach(l.dataDir); !errors.Is(err, local.ErrNotRunning) {
-		return url, func() error { return nil }, err
-	}
-	if err := local.Find(l.dataDir); err != nil {
-		return "", nil, explainFolder(err)
-	}
-	return l.start(ctx)
+	return local.Visit(ctx, l.dataDir, work)
 }
 
 // private keeps a command from acting on a stray folder when the settings name a shared database.
@@ -62,6 +56,8 @@ func explainFolder(err error) error {
 	switch {
 	case errors.Is(err, local.ErrNoDatabase):
 		return fault.New(fault.BadInput, "%v; name the right folder with --data-dir", err)
+	case errors.Is(err, local.ErrBadBackup):
+		return fault.New(fault.BadInput, "%v", err)
 	case errors.Is(err, local.ErrHasDatabase):
 		return fault.New(fault.Conflict, "%v; choose another --data-dir, or add --replace", err)
 	case errors.Is(err, local.ErrInUse):

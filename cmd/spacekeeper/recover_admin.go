@@ -25,30 +25,29 @@ records it.`,
 	var where location
 	where.addFlags(cmd)
 	unprepared := cmd.Flags().Bool("database-unprepared", false, "prepare no statements, as a transaction pooler needs")
-	return interruptible(cmd, func(ctx context.Context, args []string) (err error) {
-		url, stop, err := where.join(ctx)
-		if err != nil {
-			return err
-		}
-		defer func() { err = errors.Join(err, stop()) }()
-		database, err := db.Open(ctx, db.Config{URL: url, Unprepared: *unprepared})
-		if err != nil {
-			return err
-		}
-		defer func() { err = errors.Join(err, database.Close()) }()
-		service := community.New(database, community.Config{})
-		defer service.Close()
-
+	return interruptible(cmd, func(ctx context.Context, args []string) error {
 		username := "admin"
 		if len(args) == 1 {
 			username = args[0]
 		}
-		secret, err := service.RecoverAdmin(ctx, username)
-		if err != nil {
-			return err
-		}
-		out := newPrinter(cmd.OutOrStdout())
-		out.line(plain, "%s", secret)
-		return out.err
+		return where.visit(ctx, func(url string) error {
+			return recoverAdmin(ctx, db.Config{URL: url, Unprepared: *unprepared}, username, newPrinter(cmd.OutOrStdout()))
+		})
 	})
+}
+
+func recoverAdmin(ctx context.Context, config db.Config, username string, out *printer) (err error) {
+	database, err := db.Open(ctx, config)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, database.Close()) }()
+	service := community.New(database, community.Config{})
+	defer service.Close()
+	secret, err := service.RecoverAdmin(ctx, username)
+	if err != nil {
+		return err
+	}
+	out.line(plain, "%s", secret)
+	return out.err
 }

@@ -38,7 +38,7 @@ func addServeFlags(cmd *cobra.Command) *serveSettings {
 	f.SortFlags = false
 	s := &serveSettings{
 		flags:     f,
-		database:  db.Config{MaxConnections: 20, StatementTimeout: 2 * time.Minute},
+		database:  db.Config{MaxConnections: db.DefaultMaxConnections, StatementTimeout: db.DefaultStatementTimeout},
 		community: community.Config{CacheSize: community.DefaultCacheSize},
 		server:    server.DefaultConfig(),
 	}
@@ -47,7 +47,7 @@ func addServeFlags(cmd *cobra.Command) *serveSettings {
 	f.StringVar(&s.adminToken, "admin-token", "", "the first `token` of the user admin; prefer SPACEKEEPER_ADMIN_TOKEN")
 
 	s.location.addFlags(cmd)
-	s.number(&s.database.MaxConnections, "database-connections", 2, "the most connections to the database")
+	s.number(&s.database.MaxConnections, "database-connections", 2, "the most transactions at once")
 	f.BoolVar(&s.database.Unprepared, "database-unprepared", false, "prepare no statements, as a transaction pooler needs")
 	s.number(&s.community.CacheSize, "cache-size", 1, "how many objects to keep in memory")
 

@@ -4,14 +4,10 @@ import (
 	"context"
 	"database/sql"
 	_ "embed" // For the plan.
-	"errors"
 	"fmt"
 	"io"
 	"strings"
 )
-
-// ErrNoDatabase means that the data folder has no database to back up.
-var ErrNoDatabase = errors.New("there is no database in the data folder")
 
 // backupPlan stands in for pg_dump, which not every installation of PostgreSQL has.
 //
@@ -27,26 +23,7 @@ const insertSize = 1 << 20
 // The backup is an SQL script with a checksum, for Restore or psql, with this or a later PostgreSQL.
 // It holds all the data, so keep it private. After an error, discard what was written.
 func Backup(ctx context.Context, dataDir string, to io.Writer) error {
-	folder, err := folderAt(dataDir)
-	if err != nil {
-		return err
-	}
-	if major, err := folder.major(); err != nil {
-		return err
-	} else if major == 0 {
-		return fmt.Errorf("%s: %w", folder.path, ErrNoDatabase)
-	}
-	url, err := Attach(dataDir)
-	if err == nil {
-		return dump(ctx, url, to)
-	} else if !errors.Is(err, ErrNotRunning) {
-		return err
-	}
-	server, err := Start(ctx, dataDir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(dump(ctx, server.URL(), to), server.Stop())
+	return Visit(ctx, dataDir, func(url string) error { return dump(ctx, url, to) })
 }
 
 // step is a row of the plan.

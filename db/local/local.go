@@ -22,6 +22,8 @@ const (
 var (
 	// ErrInUse means that another process is running the data folder's database.
 	ErrInUse = errors.New("another Spacekeeper is using the data folder")
+	// ErrNoDatabase means that the data folder has no database yet.
+	ErrNoDatabase = errors.New("there is no database in the data folder")
 	// ErrNotRunning means that nobody is running the data folder's database.
 	ErrNotRunning = errors.New("the private database is not running")
 )
@@ -111,4 +113,29 @@ func Attach(dataDir string) (string, error) {
 		return "", fmt.Errorf("%s: %w", folder.path, err)
 	}
 	return socketURL(socketDir, databaseName), nil
+}
+
+// Visit does some work with the database in dataDir, which it starts for that long if nobody is running it.
+// It never creates one.
+func Visit(ctx context.Context, dataDir string, work func(url string) error) error {
+	folder, err := folderAt(dataDir)
+	if err != nil {
+		return err
+	}
+	if major, err := folder.major(); err != nil {
+		return err
+	} else if major == 0 {
+		return fmt.Errorf("%s: %w", folder.path, ErrNoDatabase)
+	}
+	url, err := Attach(dataDir)
+	if err == nil {
+		return work(url)
+	} else if !errors.Is(err, ErrNotRunning) {
+		return err
+	}
+	server, err := Start(ctx, dataDir)
+	if err != nil {
+		return err
+	}
+	return errors.Join(work(server.URL()), server.Stop())
 }
