@@ -15,8 +15,8 @@ func newRecoverAdminCommand() *cobra.Command {
 		Use:   "recover-admin [USERNAME]",
 		Short: "Print a new token for an administrator",
 		Long: `For when every administrator's token is lost. It needs the database and no token, and works whether or not a
-server is running. The user, admin unless you name another, ends up enabled and with the role ADMIN. The audit log
-records it.`,
+server is running. The user, admin unless you name another, is created, enabled and given the role ADMIN as
+need be. The audit log records it.`,
 		Example: `  spacekeeper recover-admin --data-dir /var/lib/spacekeeper
   spacekeeper recover-admin operator --database-url postgres://spacekeeper@db.example.com/spacekeeper`,
 		Args:              arguments(0, 1),

@@ -49,7 +49,7 @@ func addServeFlags(cmd *cobra.Command) *serveSettings {
 	s.location.addFlags(cmd)
 	s.number(&s.database.MaxConnections, "database-connections", 2, "the most transactions at once")
 	f.BoolVar(&s.database.Unprepared, "database-unprepared", false, "prepare no statements, as a transaction pooler needs")
-	s.number(&s.community.CacheSize, "cache-size", 1, "how many objects to keep in memory")
+	s.number(&s.community.CacheSize, "cache-size", 1, "how many users, how many groups and how many spaces to keep in memory")
 
 	web := &s.server
 	f.StringVar(&web.TLSCert, "tls-cert", "", "a PEM `file` with the certificate chain, to serve HTTPS")
