@@ -66,9 +66,6 @@ func (g *Guard) validate(tree *ast.QueryDocument, queryBytes int) (err error) {
 			found = append(found, coded(code, mistake)...)
 		})
 	}
-	var deferring []*ast.DirectiveList
-	events.OnInlineFragment(func(_ *validator.Walker, f *ast.InlineFragment) { deferring = append(deferring, &f.Directives) })
-	events.OnFragmentSpread(func(_ *validator.Walker, f *ast.FragmentSpread) { deferring = append(deferring, &f.Directives) })
 
 	defer func() {
 		switch cause := recover(); cause {
@@ -82,10 +79,6 @@ func (g *Guard) validate(tree *ast.QueryDocument, queryBytes int) (err error) {
 	validator.Walk(g.schema, tree, events)
 	if len(found) > 0 {
 		return found
-	}
-	// An answer is true of one state, so it comes in one piece. A server is free to ignore @defer.
-	for _, directives := range deferring {
-		*directives = slices.DeleteFunc(*directives, func(d *ast.Directive) bool { return d.Name == "defer" })
 	}
 	return nil
 }
