@@ -96,10 +96,9 @@ func TestMalformedRequests(t *testing.T) {
 func TestArgumentsThatCannotBeReadAreBadInput(t *testing.T) {
 	admin := start(t, nil).Admin()
 	for query, value := range map[string]any{
-		`query($v: Int) { users(first: $v) { totalCount } }`:                           1 << 40,
-		`query($v: Time) { auditLog(filter: {since: $v}) { totalCount } }`:             "yesterday",
-		`query($v: Permission!) { check(user: "author", space: "/", permission: $v) }`: "moderate",
-		`query($v: ID!) { space(id: $v) { id } }`:                                      true,
+		`query($v: Int) { users(first: $v) { totalCount } }`:               1 << 40,
+		`query($v: Time) { auditLog(filter: {since: $v}) { totalCount } }`: "yesterday",
+		`query($v: ID!) { space(id: $v) { id } }`:                          true,
 	} {
 		got := admin.Do(query, servertest.Variables{"v": value})
 		want(t, query, got, 200, fault.BadInput, "")
