@@ -30,6 +30,7 @@ func (c *Call) ImportCsv(ctx context.Context, in ImportCsvInput) (*ImportCsvPayl
 		return nil, err
 	}
 	var read fault.Problems
+	var agreement manifest.Agreement
 	sheets := make([]*manifest.Sheet, len(in.Files))
 	for i, file := range in.Files {
 		if err := names.Text("a file's name", file.Name, limit.Path); err != nil {
@@ -37,6 +38,7 @@ func (c *Call) ImportCsv(ctx context.Context, in ImportCsvInput) (*ImportCsvPayl
 		}
 		read.File = file.Name
 		sheets[i] = cmp.Or(manifest.ReadCSV(file.Text, &read), &manifest.Sheet{})
+		agreement.Check(sheets[i], &read)
 	}
 	outcome, err := c.change(ctx, in.Preview, func(d *draft) error {
 		problems := read // A copy, since the transaction may be run again.

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spacekeeper/spacekeeper/access/fault"
 	"github.com/spacekeeper/spacekeeper/cmd/spacekeeper/client"
-	"github.com/spacekeeper/spacekeeper/community/manifest"
 )
 
 func newApplyCommand() *cobra.Command {
@@ -55,15 +54,11 @@ func applyFlags(cmd *cobra.Command) *client.ApplyOptions {
 	return &options
 }
 
-// loadCommunity reads a community file, and refuses to prune by one that can hardly be meant as the whole.
+// loadCommunity reads a community file, and warns before a prune by one that looks cut off.
 func (s *session) loadCommunity(path string, options client.ApplyOptions) (client.File, error) {
 	file, err := s.load(path)
 	if err != nil || !options.Prune {
 		return file, err
-	}
-	if options.Within == "" && manifest.IsSubtreeExport(file.Text) {
-		return file, client.InFile(file.Name, fault.New(fault.BadInput,
-			"this is the export of a subtree, so --prune would remove everything else; add --within and the path of its top space"))
 	}
 	if text := strings.TrimRight(file.Text, " \t"); text != "" && !strings.ContainsAny(text[len(text)-1:], "\r\n}") {
 		s.stderr.line(yellow, "warning: %s ends in the middle of a line; check that it is not cut off", file.Name)
@@ -88,6 +83,7 @@ func (c *changeFlags) prune(ctx context.Context, s *session, mutation client.Mut
 	if s.out.err != nil {
 		return s.out.err
 	}
+	warnOfRemovals(s.stderr, plan)
 	if plan.ChangeCount > 0 && !yes && !s.confirm() {
 		return errNo
 	}
@@ -103,6 +99,26 @@ func (c *changeFlags) prune(ctx context.Context, s *session, mutation client.Mut
 		printConclusion(s.out, done)
 	}
 	return nil
+}
+
+// warnOfRemovals sums up what a long plan could bury, on the stream that is seen even when the plan is not.
+func warnOfRemovals(stderr *printer, plan *client.Outcome) {
+	removed := map[string]int{}
+	for _, change := range plan.Changes {
+		removed[change.Kind]++
+	}
+	var parts []string
+	for _, noun := range []string{"user", "group", "level", "space"} {
+		if n := removed[strings.ToUpper(noun)+"_DELETED"]; n > 0 {
+			parts = append(parts, count(n, noun))
+		}
+	}
+	if unlisted := plan.ChangeCount - len(plan.Changes); unlisted > 0 {
+		parts = append(parts, "whatever goes in the "+count(unlisted, "change")+" not listed")
+	}
+	if len(parts) > 0 {
+		stderr.line(yellow, "warning: this removes %s", strings.Join(parts, ", "))
+	}
 }
 
 func (s *session) confirm() bool {

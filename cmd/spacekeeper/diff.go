@@ -1,10 +1,6 @@
 package main
 
 import (
-	"bytes"
-	"encoding/json"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/spacekeeper/spacekeeper/access"
@@ -49,30 +45,15 @@ func printChange(out *printer, change client.Change) {
 	switch verb {
 	case "created":
 		out.line(green, "+ %s %s", noun, change.Subject)
-		printFields(out, change.After)
+		printFields(out, change, change.After)
 	case "deleted":
 		out.line(red, "- %s %s", noun, change.Subject)
+		printFields(out, change, change.Before)
+	case "changed":
+		printMemberships(out, change)
 	default:
 		out.line(yellow, "~ %s %s", noun, change.Subject)
 		printDifferences(out, change.Before, change.After)
-	}
-}
-
-type object = map[string]json.RawMessage
-
-func printFields(out *printer, fields object) {
-	for _, key := range slices.Sorted(maps.Keys(fields)) {
-		out.line(plain, "    %s: %s", key, fields[key])
-	}
-}
-
-func printDifferences(out *printer, before, after object) {
-	keys := slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(after))
-	slices.Sort(keys)
-	for _, key := range slices.Compact(keys) {
-		if !bytes.Equal(before[key], after[key]) {
-			out.line(plain, "    %s: %s -> %s", key, before[key], after[key])
-		}
 	}
 }
 

@@ -4,7 +4,8 @@ import (
 	"context"
 
 	"github.com/spf13/cobra"
-	"go.yaml.in/yaml/v3"
+
+	"github.com/spacekeeper/spacekeeper/community/manifest"
 )
 
 func newExportCommand() *cobra.Command {
@@ -23,18 +24,10 @@ same bytes. Tokens, links to sign-in providers and moderation requests are not i
 		s.stderr.progress("Exporting…")
 		text, err := s.api.Export(ctx, *within)
 		s.stderr.progress("")
-		if err != nil {
-			return err
+		if err == nil && s.json {
+			text, err = manifest.ToJSON(text)
 		}
-		if !s.json {
-			s.out.text(text)
-			return nil
-		}
-		var document map[string]any
-		if err := yaml.Unmarshal([]byte(text), &document); err != nil {
-			return err
-		}
-		s.out.json(document)
-		return nil
+		s.out.text(text)
+		return err
 	})
 }

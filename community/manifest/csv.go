@@ -187,10 +187,10 @@ func (r *sheetReader) grant(row row) {
 	if !spaceOK || !groupOK || !levelOK {
 		return
 	}
-	key := [3]names.Key{names.Fold(space.Name), names.Fold(group.Name), names.Fold(level.Name)}
-	if first, found := r.grants[key]; !found {
-		r.grants[key] = GrantRow{Line: row.line, Space: space, Group: group, Level: level, Window: window}
-		r.sheet.Grants = append(r.sheet.Grants, r.grants[key])
+	grant := GrantRow{Line: row.line, Space: space, Group: group, Level: level, Window: window}
+	if first, found := r.grants[grant.key()]; !found {
+		r.grants[grant.key()] = grant
+		r.sheet.Grants = append(r.sheet.Grants, grant)
 	} else if !first.Window.Equal(window) {
 		r.problems.Addf(row.line, "line %d has the same grant with other dates; keep one", first.Line)
 	}

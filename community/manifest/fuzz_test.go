@@ -62,8 +62,10 @@ func FuzzWrite(f *testing.F) {
 			Users:  []User{{Username: name, Name: name}},
 			Groups: []Group{{Name: name, Description: description, Users: []Mention{{Name: name}}}},
 		}
-		if got := mustRead(t, Write(document)); meaning(t, got) != meaning(t, document) {
-			t.Fatalf("wrote %+v, read %+v", document, got)
+		for _, text := range []string{Write(document), asJSON(t, Write(document))} {
+			if got := mustRead(t, text); meaning(t, got) != meaning(t, document) {
+				t.Fatalf("wrote %+v, read %+v", document, got)
+			}
 		}
 	})
 }

@@ -1,7 +1,6 @@
 package manifest
 
 import (
-	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"runtime"
@@ -9,8 +8,6 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"go.yaml.in/yaml/v3"
 
 	"github.com/spacekeeper/spacekeeper/access/names"
 )
@@ -45,15 +42,11 @@ func generated(scale float64) *Document {
 
 func asJSON(t testing.TB, text string) string {
 	t.Helper()
-	var tree any
-	if err := yaml.Unmarshal([]byte(text), &tree); err != nil {
-		t.Fatal(err)
-	}
-	data, err := json.MarshalIndent(tree, "", " ")
+	text, err := ToJSON(text)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return string(data)
+	return text
 }
 
 // withAnchor defines an anchor on the first entry of a generated file, and uses it at the far end.

@@ -1,6 +1,9 @@
 package manifest
 
-import "github.com/spacekeeper/spacekeeper/access"
+import (
+	"github.com/spacekeeper/spacekeeper/access"
+	"github.com/spacekeeper/spacekeeper/access/names"
+)
 
 // Sheet is a CSV file, which holds rows of one kind. Its rows add to what a server has, and none is there twice.
 type Sheet struct {
@@ -30,4 +33,8 @@ type GrantRow struct {
 	Line                int
 	Space, Group, Level Mention
 	Window              access.Window
+}
+
+func (g GrantRow) key() [3]names.Key {
+	return [3]names.Key{names.Fold(g.Space.Name), names.Fold(g.Group.Name), names.Fold(g.Level.Name)}
 }

@@ -106,14 +106,16 @@ type AssertionResult struct {
 	Summary  string `json:"summary"`
 }
 
+// payload is an Outcome as the API gives it. The tagged fields take the place of the embedded ones.
 type payload struct {
 	Outcome
-	Changes page[Change]
+	Changes page[Change] `json:"changes"`
 	Impact  *struct {
 		Impact
-		LargePairCount     float64
-		Changes, Anonymous page[AccessChange]
-	}
+		LargePairCount float64
+		Changes        page[AccessChange] `json:"changes"`
+		Anonymous      page[AccessChange] `json:"anonymous"`
+	} `json:"impact"`
 	Assertions []AssertionResult
 }
 
@@ -134,6 +136,8 @@ func (c *Client) send(ctx context.Context, m Mutation, dryRun bool, revision, se
 	var data struct{ Result *payload }
 	err := c.do(ctx, fmt.Sprintf("mutation($input: %s!%s) { result: %s(input: $input) { %s } }", m.inputType, declared, m.field, selection), vars, &data)
 	switch {
+	case err != nil && data.Result != nil && !dryRun:
+		return nil, fault.New(fault.Internal, "the change was made, but its report is incomplete: %v", err)
 	case errors.Is(err, errNoAnswer) && !dryRun:
 		return nil, fault.New(fault.Unavailable, "%v; the change was made whole or not at all, and is safe to repeat", err)
 	case err != nil && len(AsError(err).Problems) > 0:

@@ -56,7 +56,7 @@ type response struct {
 // errNoAnswer is the cause of an error after which it is unknown whether the server acted.
 var errNoAnswer = errors.New("no answer")
 
-// do runs an operation, and fills data. Any error in the response fails it whole.
+// do runs an operation, and fills data with what came. Any error in the response fails it whole.
 func (c *Client) do(ctx context.Context, query string, vars variables, data any) error {
 	var body bytes.Buffer
 	encoder := json.NewEncoder(&body)
@@ -85,6 +85,7 @@ func (c *Client) do(ctx context.Context, query string, vars variables, data any)
 	err = json.NewDecoder(answer.Body).Decode(&result)
 	switch {
 	case err == nil && len(result.Errors) > 0:
+		_ = json.Unmarshal(result.Data, data) // There may be none.
 		first := result.Errors[0]
 		return c.withCure(&Error{Code: cmp.Or(first.Extensions.Code, fault.Internal), Message: first.Message, Problems: first.Extensions.Problems})
 	case err != nil || answer.StatusCode != http.StatusOK || json.Unmarshal(result.Data, data) != nil:
