@@ -1,6 +1,9 @@
 package access
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // ReasonKind says what kind of fact a Reason is.
 type ReasonKind string
@@ -66,26 +69,29 @@ func (r *Rules) Explain(subject Subject, lineage Lineage, right Right) []Reason 
 func (r *Rules) ruleReasons(subject Subject, lineage Lineage, bit Set) []Reason {
 	positions := make([]position, len(lineage))
 	var end position
+	var nearest *Override // The one that would decide if every space inherited.
 	for i, space := range lineage {
 		end = r.descend(end, subject, space)
-		positions[i] = end
+		positions[i], nearest = end, cmp.Or(end.override, nearest)
 	}
+	withheld := subject.IsAnonymous() && bit&viewPairs == 0
 	chainTop := len(lineage) - len(lineage.Chain())
 	var reasons []Reason
 	for i, space := range slices.Backward(lineage) {
 		consider := func(reason Reason, set Set, window Window) {
 			use := ruleUse{
-				gives:     set&bit != 0,
-				inChain:   i >= chainTop,
-				decides:   end.override == reason.Override,
-				couldRise: i < len(lineage)-1 && set&FullControlBit != 0 && administer&bit != 0,
-				countsAt:  positions[i].override == reason.Override,
+				gives:      set&bit != 0,
+				inChain:    i >= chainTop,
+				decides:    end.override == reason.Override,
+				couldRise:  i < len(lineage)-1 && set&FullControlBit != 0 && administer&bit != 0,
+				countsAt:   positions[i].override == reason.Override,
+				wouldCount: nearest == reason.Override && !withheld,
 			}
 			reason.Source = lineage[: i+1 : i+1]
 			if reason.Kind, reason.Allows = r.judge(use, reason.Override != nil, window); reason.Kind == "" {
 				return
 			}
-			if reason.Allows && subject.IsAnonymous() && bit&viewPairs == 0 {
+			if reason.Allows && withheld {
 				reason.Kind, reason.Allows = ReasonAnonymous, false
 			}
 			reasons = append(reasons, reason)
@@ -110,6 +116,8 @@ type ruleUse struct {
 	decides, countsAt bool
 	// couldRise says that it is above the space and has Full control, which would bring the right down.
 	couldRise bool
+	// wouldCount says that nothing else would be in its way if every space inherited.
+	wouldCount bool
 }
 
 // judge gives no kind for a rule that has no bearing.
@@ -130,8 +138,10 @@ func (r *Rules) judge(use ruleUse, isOverride bool, window Window) (kind ReasonK
 		return ReasonGrant, true
 	case use.couldRise && use.countsAt:
 		return ReasonFullControlAbove, true
-	case use.inChain:
+	case use.inChain || use.couldRise:
 		return ReasonSilenced, false
+	case use.wouldCount:
+		return ReasonInheritanceBreak, false
 	}
-	return ReasonInheritanceBreak, false
+	return "", false
 }
