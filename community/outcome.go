@@ -78,14 +78,17 @@ func (o *Outcome) compare() (*access.Comparison, error) {
 }
 
 // onlooker sees the spaces whose rules the caller could read before the change, with those that they add, and
-// themselves wherever they hold something.
+// themselves in the other spaces that they could see. Otherwise a dry run of joining a group would reveal its spaces.
 func (o *Outcome) onlooker() access.Onlooker {
 	d := o.log.draft
 	return access.Onlooker{User: d.User.ID, Sight: func(pair access.SpacePair) access.Sight {
-		if pair.Before == nil || d.readsRules(pair.Before) {
+		switch {
+		case pair.Before == nil || d.readsRules(pair.Before):
 			return access.SeesAll
+		case d.sees(pair.Before):
+			return access.SeesSelf
 		}
-		return access.SeesSelf
+		return access.SeesNothing
 	}}
 }
 

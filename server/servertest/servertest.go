@@ -30,6 +30,8 @@ type Options struct {
 	DatabaseURL string
 	// Demo loads the example community.
 	Demo bool
+	// CacheSize is that of community.Config.
+	CacheSize int
 	// Configure changes the settings.
 	Configure func(*server.Config)
 }
@@ -62,7 +64,7 @@ func Start(tb testing.TB, options Options) *Server {
 	database, err := db.Open(tb.Context(), db.Config{URL: s.DatabaseURL, OnStatement: config.Metrics.Statement})
 	s.check(err)
 	tb.Cleanup(func() { s.check(database.Close()) })
-	service := community.New(database, community.Config{OnBatch: config.Metrics.Batch})
+	service := community.New(database, community.Config{CacheSize: options.CacheSize, OnBatch: config.Metrics.Batch})
 	tb.Cleanup(func() { service.Close() })
 	_, err = service.Bootstrap(tb.Context(), AdminToken)
 	s.check(err)
