@@ -1540,7 +1540,7 @@ interface ChangePayload {
 
 """
 The (user, space) pairs whose effective permissions differ after a change. It covers the spaces whose rules you may
-read, and yourself. ` + "`" + `anonymous` + "`" + ` is counted apart.
+read, and yourself in the other spaces that you could see before it. ` + "`" + `anonymous` + "`" + ` is counted apart.
 """
 type Impact {
   "How many pairs. More than an Int holds is an error; use ` + "`" + `largePairCount` + "`" + `."
