@@ -11,7 +11,9 @@ import (
 	"log/slog"
 	"net"
 	"sync"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/spacekeeper/spacekeeper/community"
 	"github.com/spacekeeper/spacekeeper/community/demo"
@@ -43,6 +45,8 @@ type Server struct {
 	DatabaseURL     string
 	// Stop drains the server, and returns when that is done. It may be called again.
 	Stop func()
+	// Statements counts the SQL statements so far. Reading the metrics would add some of its own.
+	Statements atomic.Int64
 
 	tb  testing.TB
 	log logBuffer
@@ -61,7 +65,10 @@ func Start(tb testing.TB, options Options) *Server {
 		options.Configure(&config)
 	}
 
-	database, err := db.Open(tb.Context(), db.Config{URL: s.DatabaseURL, OnStatement: config.Metrics.Statement})
+	database, err := db.Open(tb.Context(), db.Config{URL: s.DatabaseURL, OnStatement: func(took time.Duration) {
+		s.Statements.Add(1)
+		config.Metrics.Statement(took)
+	}})
 	s.check(err)
 	tb.Cleanup(func() { s.check(database.Close()) })
 	service := community.New(database, community.Config{CacheSize: options.CacheSize, OnBatch: config.Metrics.Batch})
