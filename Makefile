@@ -37,8 +37,8 @@ fresh: ## Fail if a go.mod is untidy or graph/ is out of date.
 	$(MAKE) generate
 	@diff -rq .tools/graph graph || { echo "graph/ was out of date: commit what make generate wrote." >&2; exit 1; }
 
-browser-test: build postgres $(addsuffix /node_modules,.ci/browser docs/examples/buttons) ## Try GraphiQL, the example page and npm's clients.
-	cd docs/examples/buttons && npm run --silent build
+browser-test: build postgres $(addsuffix /node_modules,.ci/browser docs/examples) ## Try GraphiQL, the example page and npm's clients.
+	cd docs/examples && npm run --silent build
 	cd .ci/browser && node --test --test-reporter=spec --test-timeout=300000 *.test.js
 
 dist: ## Build release archives for PLATFORMS in dist/.

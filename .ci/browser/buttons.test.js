@@ -11,7 +11,7 @@ import { ask, atEnd, repository, serveDemo } from "./spacekeeper.js";
 async function servePage() {
   const server = http.createServer((request, response) => {
     const [name, type] = request.url === "/main.js" ? ["main.js", "text/javascript"] : ["index.html", "text/html"];
-    response.setHeader("Content-Type", type).end(fs.readFileSync(path.join(repository, "docs/examples/buttons/build", name)));
+    response.setHeader("Content-Type", type).end(fs.readFileSync(path.join(repository, "docs/examples/build", name)));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   atEnd(() => server.close().closeAllConnections());

@@ -26,6 +26,8 @@ const editor = (page, pane) => page.locator(`${pane} .CodeMirror`);
 async function run(page, name) {
   await page.locator(".graphiql-tab-button", { hasText: new RegExp(`^${name}$`) }).click();
   await editor(page, ".graphiql-query-editor").getByText(name, { exact: true }).waitFor({ state: "attached" });
+  // GraphiQL reads a changed editor 100 ms later. A longer timer in the same page always fires after that one.
+  await page.evaluate(() => new Promise((resolve) => setTimeout(resolve, 150)));
   await page.locator(".graphiql-execute-button").click();
   const response = editor(page, ".result-window");
   await response.getByText("{").first().waitFor();

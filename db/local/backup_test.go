@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/spacekeeper/spacekeeper/db/local"
+	"github.com/spacekeeper/spacekeeper/server/servertest"
 )
 
 func backup(t *testing.T, dataDir string) string {
@@ -92,6 +93,20 @@ func TestBackupOfARunningServerRestoresEverything(t *testing.T) {
 			wantError(t, local.Backup(t.Context(), dataDir, io.Discard), "cannot hold "+name)
 		}
 	})
+}
+
+// A migration that makes something that the backup does not carry fails here.
+func TestBackupCarriesSpacekeepersOwnTables(t *testing.T) {
+	t.Parallel()
+	dataDir := t.TempDir()
+	original := start(t, dataDir).URL()
+	servertest.Start(t, servertest.Options{DatabaseURL: original, Demo: true}).Stop()
+	duplicate := restored(t, backup(t, dataDir)).URL()
+	t.Run("as pg_dump sees it", func(t *testing.T) { wantSameDump(t, original, duplicate) })
+
+	servertest.Start(t, servertest.Options{DatabaseURL: duplicate}).Admin().With("Act-As", "customer").Must(`mutation {
+		submitContent(input: {space: "/support", contentType: DISCUSSION, contentId: "after the restore"}) { request { id } }
+	}`, nil)
 }
 
 // writerFunc lets a test act in the middle of a backup.

@@ -54,6 +54,7 @@ function render(session) {
     fetcher,
     storage: sessionStorage,
     shouldPersistHeaders: true,
+    schemaDescription: true,
     plugins: [GraphiQLPluginExplorer.explorerPlugin({ showAttribution: false })],
     defaultTabs: exampleTabs(session),
   };
