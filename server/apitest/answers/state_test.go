@@ -131,13 +131,6 @@ func (s *state) staffed(permission access.Permission) func(space string) bool {
 	}
 }
 
-func setOf(rights []access.Right) (set access.Set) {
-	for _, right := range rights {
-		set |= right.Bit()
-	}
-	return set
-}
-
 func rightVars(right access.Right) vars {
 	if right.ContentType == "" {
 		return vars{"permission": right.Permission}
