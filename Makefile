@@ -10,7 +10,7 @@ export PATH := $(PATH):$(CURDIR)/.tools/postgres/bin
 # in-modules runs a command in each Go module, and stops at the first failure.
 in-modules = for module in $(MODULES); do (cd $$module && $(1)) || exit; done
 
-.PHONY: help build demo test generate lint fresh browser-test dist install-test postgres
+.PHONY: help build demo test bench generate lint fresh browser-test dist install-test postgres
 
 help: ## List the targets.
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s%s\n", $$1, $$2 }' Makefile
@@ -23,6 +23,10 @@ demo: build postgres ## Serve the example community, and print a link to it.
 
 test: postgres ## Run the Go tests, with TESTFLAGS such as -race.
 	$(call in-modules,go test $(TESTFLAGS) ./...)
+
+bench: build postgres ## Measure against the targets, with BENCHFLAGS such as -help.
+	go build -o bin/bench ./server/bench
+	@bin/bench $(BENCHFLAGS)
 
 generate: ## Rewrite graph/ from schema.graphqls.
 	go tool gqlgen generate
