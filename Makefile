@@ -10,7 +10,7 @@ export PATH := $(PATH):$(CURDIR)/.tools/postgres/bin
 # in-modules runs a command in each Go module, and stops at the first failure.
 in-modules = for module in $(MODULES); do (cd $$module && $(1)) || exit; done
 
-.PHONY: help build demo test bench generate lint fresh browser-test dist install-test postgres
+.PHONY: help build demo test chaos bench generate lint fresh browser-test dist install-test postgres
 
 help: ## List the targets.
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s%s\n", $$1, $$2 }' Makefile
@@ -27,6 +27,9 @@ test: postgres ## Run the Go tests, with TESTFLAGS such as -race.
 bench: build postgres ## Measure against the targets, with BENCHFLAGS such as -help.
 	go build -o bin/bench ./server/bench
 	@bin/bench $(BENCHFLAGS)
+
+chaos: postgres ## Load two servers while they and PostgreSQL fail, with SEED and ROUNDS.
+	go test ./server/chaos -run TestChaos -count 1 -v -args -seed $(or $(SEED),1) -rounds $(or $(ROUNDS),4)
 
 generate: ## Rewrite graph/ from schema.graphqls.
 	go tool gqlgen generate

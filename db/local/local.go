@@ -31,8 +31,9 @@ var (
 // Server is a running private PostgreSQL. If PostgreSQL crashes it is started again, and if this
 // process ends without calling Stop, however it ends, PostgreSQL shuts down.
 type Server struct {
-	url  string
-	stop func() error
+	url         string
+	clusterPath string
+	stop        func() error
 }
 
 // Start runs the database in dataDir, creating both if need be, and returns once it answers.
@@ -42,10 +43,11 @@ func Start(ctx context.Context, dataDir string) (*Server, error) {
 }
 
 // StartDisposable is Start for tests: much faster, and a power cut can ruin the data.
-func StartDisposable(ctx context.Context, dataDir string) (*Server, error) {
-	return start(ctx, dataDir, []string{
+// Each setting is PostgreSQL's, as name=value.
+func StartDisposable(ctx context.Context, dataDir string, settings ...string) (*Server, error) {
+	return start(ctx, dataDir, append([]string{
 		"fsync=off", "full_page_writes=off", "max_connections=500", "shared_buffers=64MB",
-	})
+	}, settings...))
 }
 
 func start(ctx context.Context, dataDir string, settings []string) (*Server, error) {
@@ -66,7 +68,8 @@ func start(ctx context.Context, dataDir string, settings []string) (*Server, err
 	ended := make(chan error, 1)
 	go func() { ended <- supervise(life, cluster, postgres) }()
 	return &Server{
-		url: cluster.url(databaseName),
+		url:         cluster.url(databaseName),
+		clusterPath: cluster.path,
 		stop: sync.OnceValue(func() error {
 			end()
 			return errors.Join(<-ended, cluster.close(), folder.unlock())
@@ -76,6 +79,9 @@ func start(ctx context.Context, dataDir string, settings []string) (*Server, err
 
 // URL is the database's address, for lib/pq.
 func (s *Server) URL() string { return s.url }
+
+// PID is the id of PostgreSQL's main process, or zero once that has shut down.
+func (s *Server) PID() int { return readPIDFile(s.clusterPath).process }
 
 // Stop ends open sessions, shuts PostgreSQL down cleanly and frees the folder. It may be called again.
 func (s *Server) Stop() error { return s.stop() }
