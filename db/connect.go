@@ -19,20 +19,30 @@ import (
 
 const connectTimeout = 5 * time.Second
 
-// openPool connects lazily. A timeout of zero sets no limit on statements.
-func openPool(config Config, size int, timeout time.Duration) (*sqlx.DB, error) {
-	settings, err := pq.NewConfig(config.URL)
+// parseURL adds what every connection needs: a limit on the time to make it, and a server that is no standby.
+func parseURL(address string) (pq.Config, error) {
+	settings, err := pq.NewConfig(address)
 	if malformed, ok := errors.AsType[*url.Error](err); ok {
 		err = malformed.Err // The rest repeats the password.
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the database URL is not valid: %w", err)
+		return settings, fmt.Errorf("the database URL is not valid: %w", err)
 	}
 	settings.ConnectTimeout = cmp.Or(settings.ConnectTimeout, connectTimeout)
-	settings.ApplicationName = cmp.Or(settings.ApplicationName, "spacekeeper")
-	if len(settings.Multi) > 0 {
-		settings.TargetSessionAttrs = cmp.Or(settings.TargetSessionAttrs, pq.TargetSessionAttrsPrimary)
+	// Also for a single host: a connection to a standby would be kept after the host's name had moved to the primary.
+	if settings.TargetSessionAttrs != pq.TargetSessionAttrsReadWrite {
+		settings.TargetSessionAttrs = pq.TargetSessionAttrsPrimary
 	}
+	return settings, nil
+}
+
+// openPool connects lazily. A timeout of zero sets no limit on statements. onConnect may be nil.
+func openPool(config Config, size int, timeout time.Duration, onConnect func()) (*sqlx.DB, error) {
+	settings, err := parseURL(config.URL)
+	if err != nil {
+		return nil, err
+	}
+	settings.ApplicationName = cmp.Or(settings.ApplicationName, "spacekeeper")
 	if settings.Runtime == nil {
 		settings.Runtime = map[string]string{}
 	}
@@ -56,10 +66,23 @@ func openPool(config Config, size int, timeout time.Duration) (*sqlx.DB, error) 
 			connector = preparingConnector{plain}
 		}
 	}
+	if onConnect != nil {
+		connector = watchedConnector{connector, onConnect}
+	}
 	pool := sqlx.NewDb(sql.OpenDB(connector), "postgres")
 	pool.SetMaxOpenConns(size)
 	pool.SetMaxIdleConns(size)
 	return pool, nil
+}
+
+type watchedConnector struct {
+	driver.Connector
+	onConnect func()
+}
+
+func (c watchedConnector) Connect(ctx context.Context) (driver.Conn, error) {
+	defer c.onConnect()
+	return c.Connector.Connect(ctx)
 }
 
 // impatientDialer makes connections that give up on a server that has gone silent, which lib/pq would wait for.

@@ -50,11 +50,16 @@ func Open(ctx context.Context, config Config) (*DB, error) {
 	if err := migrate(ctx, config); err != nil {
 		return nil, err
 	}
-	pool, err := openPool(config, config.MaxConnections, config.StatementTimeout)
+	pool, err := openPool(config, config.MaxConnections, config.StatementTimeout, nil)
 	if err != nil {
 		return nil, err
 	}
-	heads, err := openPool(config, 1, headTimeout)
+	// If that connection was lost, the idle ones may lead to a host that has vanished. Each would hold up a request for
+	// the whole statement timeout, long after another host had taken over.
+	heads, err := openPool(config, 1, headTimeout, func() {
+		pool.SetMaxIdleConns(0)
+		pool.SetMaxIdleConns(config.MaxConnections)
+	})
 	if err != nil {
 		return nil, errors.Join(err, pool.Close())
 	}

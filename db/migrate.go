@@ -16,7 +16,7 @@ var migrations embed.FS
 // migrate holds its lock in a transaction of its own, which also works through a connection pooler.
 func migrate(ctx context.Context, config Config) (err error) {
 	config.Unprepared = true
-	pool, err := openPool(config, 2, 0)
+	pool, err := openPool(config, 2, 0, nil)
 	if err != nil {
 		return err
 	}

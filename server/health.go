@@ -1,7 +1,9 @@
 package server
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"io"
 	"net/http"
 	"time"
@@ -34,7 +36,7 @@ func (s *Server) databaseAnswers() bool {
 	select {
 	case result := <-probe:
 		if result.Err != nil {
-			s.outageLog.Do(func() { s.log.Warn("not ready", "error", result.Err) })
+			s.outageLog.Do(func() { s.log.Warn("not ready", "error", cmp.Or(errors.Unwrap(result.Err), result.Err)) })
 		}
 		return result.Err == nil
 	case <-time.After(probeTimeout):
