@@ -99,7 +99,7 @@ func (l ledger) survey() operation {
 		checks: checkMany(questions: [%[2]s]) { allowed }
 		members: group(id: "%[1]s") { users { nodes { name: username } } }
 		rooms: spaces(search: "room-", within: "/%[1]s", first: 10) { nodes { users(permission: VIEW, contentType: POLL) { nodes { name: username } } } }
-		people: users(search: "%[1]s-user-", first: 10) { nodes { spaces(permission: VIEW, contentType: POLL) { nodes { name: path } } } }
+		people: users(search: "%[1]s-user-", first: 10) { nodes { spaces(permission: VIEW, contentType: POLL, within: "/%[1]s") { nodes { name: path } } } }
 	}`, l, &questions)
 }
 

@@ -6,9 +6,11 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/spacekeeper/spacekeeper/access/fault"
+	"github.com/spacekeeper/spacekeeper/db"
 )
 
 const east = ledger("east")
@@ -94,4 +96,19 @@ func TestAnAddressThatLeadsToAStandbyGivesNoAnswer(t *testing.T) {
 
 	pointAt(p.primary)
 	wantRecovery(t, s)
+}
+
+// Subscribers would get their events without notifications too, so only the listener itself shows this.
+func TestTheListenerPassesOverAStandby(t *testing.T) {
+	t.Parallel()
+	p := startPair(t, asynchronous)
+	database, err := db.Open(t.Context(), db.Config{URL: databaseURL(p.standby, p.primary)})
+	check(t, err)
+	defer database.Close()
+	var woken atomic.Bool
+	go database.Listen(t.Context(), func(db.Feed) { woken.Store(true) })
+	eventually(t, "a notification arrives", func() bool {
+		ask[string](p.primary, `SELECT pg_notify('spacekeeper', 'audit')`)
+		return woken.Load()
+	})
 }
