@@ -14,8 +14,8 @@ const bytesPerField = 100
 
 // budget bounds the answer that is really built. The guard's estimate has to be generous, since most pages are far from full.
 type budget struct {
-	limits         *Limits
-	fields, errors atomic.Int64
+	mostFields, mostErrors int64
+	fields, errors         atomic.Int64
 }
 
 type budgetKey struct{}
@@ -37,7 +37,7 @@ func renewBudget(ctx context.Context, next graphql.ResponseHandler) *graphql.Res
 func (b *budget) resolve(ctx context.Context, next graphql.Resolver) (any, error) {
 	const lookEvery = 256
 	spent := b.fields.Add(1)
-	if spent > int64(b.limits.Fields) {
+	if spent > b.mostFields {
 		return nil, b.tooLarge()
 	}
 	if spent%lookEvery == 0 && ctx.Err() != nil {
@@ -45,7 +45,7 @@ func (b *budget) resolve(ctx context.Context, next graphql.Resolver) (any, error
 		return nil, ctx.Err()
 	}
 	value, err := next(ctx)
-	if length := textLength(value); length >= bytesPerField && b.fields.Add(int64(length/bytesPerField)) > int64(b.limits.Fields) {
+	if length := textLength(value); length >= bytesPerField && b.fields.Add(int64(length/bytesPerField)) > b.mostFields {
 		return nil, b.tooLarge()
 	}
 	return value, err
@@ -63,18 +63,18 @@ func textLength(value any) int {
 	return 0
 }
 
-func (b *budget) overspent() bool { return b.fields.Load() > int64(b.limits.Fields) }
+func (b *budget) overspent() bool { return b.fields.Load() > b.mostFields }
 
 func (b *budget) tooLarge() error {
-	return fault.New(fault.LimitExceeded, "the answer has more than %d fields; ask for smaller pages", b.limits.Fields)
+	return fault.New(fault.LimitExceeded, "the answer has more than %d fields; ask for smaller pages", b.mostFields)
 }
 
-func (b *budget) spendError() bool { return b.errors.Add(1) <= int64(b.limits.Query.Errors) }
+func (b *budget) spendError() bool { return b.errors.Add(1) <= b.mostErrors }
 
 // omitted is the error that stands for those past the limit, if there were any.
 func (b *budget) omitted() error {
-	if b.errors.Load() <= int64(b.limits.Query.Errors) {
+	if b.errors.Load() <= b.mostErrors {
 		return nil
 	}
-	return fault.New(fault.LimitExceeded, "the answer has more than %d errors; the rest are left out", b.limits.Query.Errors)
+	return fault.New(fault.LimitExceeded, "the answer has more than %d errors; the rest are left out", b.mostErrors)
 }

@@ -48,8 +48,8 @@ type Limits struct {
 	BodyBytes int
 	// FileBodyBytes is the size of a request from a caller who may apply files.
 	FileBodyBytes int
-	// Fields is how many fields an answer may really have.
-	Fields int
+	// Fields is how many fields an answer may really have. AnonymousFields is the same for a caller with no token.
+	Fields, AnonymousFields int
 	// Subscriptions is how many a caller may have open, and how many operations one WebSocket may.
 	Subscriptions int
 	// AnonymousRate and FailedSignInRate are for each address, a second. 0 is no limit.
@@ -72,6 +72,7 @@ func DefaultConfig() Config {
 			BodyBytes:        2 << 20,
 			FileBodyBytes:    limit.File * 5 / 2, // JSON doubles each quote and line break.
 			Fields:           2_000_000,
+			AnonymousFields:  200_000,
 			Subscriptions:    100,
 			AnonymousRate:    200,
 			FailedSignInRate: 20,

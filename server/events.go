@@ -73,7 +73,7 @@ func (e *events) write(text []byte) error {
 	defer e.mu.Unlock()
 	control := http.NewResponseController(e.w)
 	e.client.limitWriting(e.w)
-	_, err := e.w.Write(text)
+	_, err := e.w.Write(text) //nolint:gosec // JSON, in a type that no browser renders.
 	// HTTP/2 ends a stream at its deadline even if nothing is being written.
 	return errors.Join(err, control.Flush(), control.SetWriteDeadline(time.Time{}))
 }

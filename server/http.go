@@ -114,7 +114,7 @@ func (c *client) write(w http.ResponseWriter, as mediaType, status int, a answer
 	}
 	c.limitWriting(w)
 	w.WriteHeader(status)
-	_, _ = w.Write(body)
+	_, _ = w.Write(body) //nolint:gosec // JSON, and marked as such.
 }
 
 func describe(w http.ResponseWriter, as mediaType) http.Header {

@@ -60,7 +60,7 @@ func TestBodySize(t *testing.T) {
 }
 
 func TestTheAnswerItselfIsBounded(t *testing.T) {
-	s := start(t, func(c *server.Config) { c.Limits.Fields, c.Limits.Query.Errors = 100, 5 })
+	s := start(t, func(c *server.Config) { c.Limits.Fields, c.Limits.AnonymousFields, c.Limits.Query.Errors = 100, 10, 5 })
 	submit(s.As(s.TokenFor("author")), "long", strings.Repeat("x", 6000))
 	for query, code := range map[string]fault.Code{
 		"{users{nodes{" + guardtest.Repeat(10, "a%[1]d: id ") + "}}}": "",
@@ -73,6 +73,9 @@ func TestTheAnswerItselfIsBounded(t *testing.T) {
 			t.Errorf("%s: got %.300s", query, got.Body)
 		}
 	}
+	const directives = "{__schema{directives{name description locations args{name}}}}"
+	want(t, "anonymous", s.As("").Do(directives, nil), 200, fault.LimitExceeded, "more than 10 fields")
+	want(t, "signed in", s.Admin().Do(directives, nil), 200, "", "skip")
 	got := s.Admin().Do("{"+guardtest.Repeat(20, `a%[1]d: users(after: "?"){totalCount} `)+"}", nil)
 	if got.Code() != fault.BadInput || len(got.Errors) != 6 || got.Errors[5].Extensions.Code != fault.LimitExceeded {
 		t.Errorf("20 errors with a limit of 5: got %s", got.Body)

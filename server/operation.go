@@ -69,7 +69,12 @@ func (c *client) prepare(call *community.Call, request *guard.Request) (*operati
 	if err != nil {
 		return nil, err
 	}
-	return &operation{Operation: checked, client: c, call: call, budget: budget{limits: &c.config.Limits}}, nil
+	limits := &c.config.Limits
+	fields := limits.Fields
+	if !call.Caller().SignedIn() {
+		fields = min(fields, limits.AnonymousFields)
+	}
+	return &operation{Operation: checked, client: c, call: call, budget: budget{mostFields: int64(fields), mostErrors: int64(limits.Query.Errors)}}, nil
 }
 
 func (o *operation) kind() ast.Operation { return o.Definition.Operation }
@@ -80,7 +85,7 @@ func (o *operation) run(ctx context.Context) answer {
 	timeout, tooSlow := o.client.config.Limits.RequestTimeout, errSlowQuery
 	if o.kind() == ast.Mutation {
 		tooSlow = errSlowMutation
-		if field == "applyCommunity" || field == "importCsv" {
+		if (field == "applyCommunity" || field == "importCsv") && o.call.Caller().SignedIn() {
 			timeout = o.client.config.Limits.FileTimeout
 		}
 	}

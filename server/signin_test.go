@@ -98,8 +98,8 @@ func TestGroupsFromAClaim(t *testing.T) {
 	p := oidctest.Start(t)
 	s := start(t, trusting(p, func(in *server.SignIn) { in.GroupsClaim, in.GroupPrefix = "groups", "sso-" }))
 	s.Apply("version: 1\ngroups: [{name: sso-a}, {name: sso-b}, {name: by-hand, users: [author]}, {name: payroll}]")
-	issued := func(minutesAgo time.Duration, groups ...string) string {
-		return p.Token("1", oidctest.Claims{"preferred_username": "author", "groups": groups, "iat": time.Now().Add(-minutesAgo * time.Minute).Unix()})
+	issued := func(minutesAgo int64, groups ...string) string {
+		return p.Token("1", oidctest.Claims{"preferred_username": "author", "groups": groups, "iat": time.Now().Unix() - 60*minutesAgo})
 	}
 	older := issued(3, "sso-a", "payroll", "unknown")
 	for _, step := range []struct{ what, token, groups string }{

@@ -89,6 +89,7 @@ func (s *serveSettings) addLimitFlags(l *server.Limits) {
 	s.number(&l.Query.Expansion, "max-query-expansion", 1, "the parts of a query with its fragments written out")
 	s.number(&l.Query.Cost, "max-query-cost", 1, "the fields that an answer could have if every page were full")
 	s.number(&l.Fields, "max-answer-fields", 1, "the fields that an answer really has")
+	s.number(&l.AnonymousFields, "max-anonymous-answer-fields", 1, "the same for a caller without a token")
 	s.number(&l.Query.Errors, "max-errors", 1, "the errors that an answer spells out")
 	s.number(&l.Subscriptions, "max-subscriptions", 1, "the subscriptions of one caller, and the operations on one WebSocket")
 	s.number(&l.AnonymousRate, "anonymous-rate", 0, "requests a second without a token, for each address; 0 is no limit")

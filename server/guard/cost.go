@@ -10,6 +10,9 @@ import (
 // unpagedLength is what a list counts as when nothing in the query says how long it is.
 const unpagedLength = 10
 
+// itemCost is what an item of a list argument counts as. Unlike a page's, these items are all there, and each is work.
+const itemCost = 100
+
 // estimator counts the fields that an answer would have if every page were full.
 type estimator struct {
 	schema    *ast.Schema
@@ -41,7 +44,7 @@ func (e *estimator) selections(set ast.SelectionSet, length int) float64 {
 }
 
 func (e *estimator) field(field *ast.Field, inherited int) float64 {
-	items := 0 // Each item of a list argument is work, and usually an item of the answer.
+	items := 0
 	for _, argument := range field.Arguments {
 		items = max(items, e.longestList(argument.Value))
 	}
@@ -49,7 +52,7 @@ func (e *estimator) field(field *ast.Field, inherited int) float64 {
 	if first := field.Definition.Arguments.ForName("first"); first != nil {
 		length, told = e.pageSize(field), true
 	}
-	own := float64(1 + items)
+	own := float64(1 + itemCost*items)
 	if field.Definition.Type.Elem == nil {
 		if !told {
 			length = unpagedLength

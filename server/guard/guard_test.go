@@ -75,6 +75,7 @@ func TestRealQueriesPass(t *testing.T) {
 		"1,000 checks by alias":    "{" + guardtest.Repeat(1000, `c%[1]d: check(user: "u%[1]d", space: "/", permission: VIEW, contentType: POLL) `) + "}",
 		"1,000 questions written out": "{checkMany(questions: [" +
 			guardtest.Repeat(1000, `{user: "u%[1]d", space: "/", permission: VIEW, contentType: POLL}`) + "]){allowed}}",
+		"10,000 members written out": `mutation{addMembers(input: {group: "g", users: [` + guardtest.Repeat(10_000, `"u%[1]d"`+",") + "]}){revision}}",
 		"a fragment for each component": `{space(id: "/"){` + guardtest.Repeat(50, "...F%[1]d ") + "}}" +
 			guardtest.Repeat(50, "fragment F%[1]d on Space{__typename id name parent{id}}"),
 	}
@@ -93,7 +94,7 @@ func TestCostFollowsVariablesThoughTheQueryIsCached(t *testing.T) {
 	g := newGuard(t, limits)
 	const paged = `query($n: Int = 1000) { spaces(first: $n) { nodes { id } } }`
 	const listed = `query($ids: [String!]!) { contentStatuses(space: "/", contentIds: $ids) { status } }`
-	ids := make([]any, 400)
+	ids := make([]any, 5)
 	for i := range ids {
 		ids[i] = "x"
 	}
@@ -107,7 +108,7 @@ func TestCostFollowsVariablesThoughTheQueryIsCached(t *testing.T) {
 		{paged, map[string]any{"n": "1000"}, fault.LimitExceeded},
 		{paged, nil, fault.LimitExceeded},
 		{paged, map[string]any{"n": nil}, ""},
-		{listed, map[string]any{"ids": ids[:10]}, ""},
+		{listed, map[string]any{"ids": ids[:4]}, ""},
 		{listed, map[string]any{"ids": ids}, fault.LimitExceeded},
 		{`{ a: spaces(first: -1000) { nodes { id } } b: spaces(first: 1000) { nodes { id } } }`, nil, fault.LimitExceeded},
 	} {
