@@ -71,8 +71,8 @@ func DefaultConfig() Config {
 			Query:            guard.DefaultLimits(),
 			BodyBytes:        2 << 20,
 			FileBodyBytes:    limit.File * 5 / 2, // JSON doubles each quote and line break.
-			Fields:           2_000_000,
-			AnonymousFields:  200_000,
+			Fields:           1_000_000,
+			AnonymousFields:  100_000,
 			Subscriptions:    100,
 			AnonymousRate:    200,
 			FailedSignInRate: 20,

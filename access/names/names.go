@@ -77,6 +77,8 @@ func isInvisible(r rune) bool {
 // Text checks that free text can be stored and has at most the given number of characters.
 func Text(what, text string, most int) error {
 	switch {
+	case len(text) > max(most*utf8.UTFMax, 16<<10): // Not counted, since a query can pass one variable thousands of times.
+		return fault.New(fault.BadInput, "%s is too long: %d bytes, and the limit is %d characters", what, len(text), most)
 	case len(text) > most && utf8.RuneCountInString(text) > most:
 		return fault.New(fault.BadInput, "%s is too long: %d characters, and the limit is %d", what, utf8.RuneCountInString(text), most)
 	case !utf8.ValidString(text):

@@ -24,7 +24,7 @@ need be. The audit log records it.`,
 	}
 	var where location
 	where.addFlags(cmd)
-	unprepared := cmd.Flags().Bool("database-unprepared", false, "prepare no statements, as a transaction pooler needs")
+	unprepared := cmd.Flags().Bool("database-unprepared", false, "keep no state in a session, as a connection pooler needs")
 	return interruptible(cmd, func(ctx context.Context, args []string) error {
 		username := "admin"
 		if len(args) == 1 {

@@ -48,7 +48,7 @@ func addServeFlags(cmd *cobra.Command) *serveSettings {
 
 	s.location.addFlags(cmd)
 	s.number(&s.database.MaxConnections, "database-connections", 2, "the most transactions at once")
-	f.BoolVar(&s.database.Unprepared, "database-unprepared", false, "prepare no statements, as a transaction pooler needs")
+	f.BoolVar(&s.database.Unprepared, "database-unprepared", false, "keep no state in a session, as a connection pooler needs")
 	s.number(&s.community.CacheSize, "cache-size", 1, "how many users, how many groups and how many spaces to keep in memory")
 
 	web := &s.server
