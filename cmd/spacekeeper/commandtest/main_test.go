@@ -1,4 +1,4 @@
-// Package commandtest runs the built program's client commands against real servers.
+// Package commandtest runs the built program's commands against real servers.
 package commandtest
 
 import (
