@@ -26,6 +26,7 @@ test: postgres ## Run the Go tests, with TESTFLAGS such as -race.
 
 bench: build postgres ## Measure against the targets, with BENCHFLAGS such as -help.
 	go build -o bin/bench ./server/bench
+	$(if $(findstring -peer,$(BENCHFLAGS)),go build -C server/bench/spicedb -o "$(CURDIR)/bin/bench-spicedb")
 	@bin/bench $(BENCHFLAGS)
 
 chaos: postgres ## Load two servers while they and PostgreSQL fail, with SEED and ROUNDS.
@@ -35,7 +36,7 @@ generate: ## Rewrite graph/ from schema.graphqls.
 	go tool gqlgen generate
 
 lint: $(LINTER) ## Build, vet and lint all Go code.
-	$(call in-modules,go build ./... && go vet ./...)
+	$(call in-modules,go build -o /dev/null ./... && go vet ./...)
 	$(call in-modules,"$(CURDIR)/$(LINTER)" run --config "$(CURDIR)/.golangci.yml")
 
 fresh: ## Fail if a go.mod is untidy or graph/ is out of date.

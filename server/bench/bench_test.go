@@ -51,6 +51,18 @@ func TestTheHarness(t *testing.T) {
 		}
 	})
 
+	t.Run("grows one factor at a time", func(t *testing.T) {
+		var out strings.Builder
+		if err := run(t.Context(), toy(t, program, "-growth"), &out); err != nil {
+			t.Fatal(err)
+		}
+		for _, start := range []string{"| users | 240 |", "| spaces | 440 |", "| depth | 2 (mean ", "| groups for each user | 8 |"} {
+			if !strings.Contains(out.String(), start) {
+				t.Errorf("no row begins %q in:\n%s", start, &out)
+			}
+		}
+	})
+
 	t.Run("notices wrong answers", func(t *testing.T) {
 		l, err := openLab(t.Context(), toy(t, program))
 		if err != nil {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"math/rand/v2"
 	"runtime"
 	"slices"
 	"time"
@@ -47,10 +46,7 @@ func (s *site) floorRound(ctx context.Context, workers int) (workload.Timing, er
 
 // randomChecks gives answers that are still to be verified.
 func (s *site) randomChecks(ctx context.Context, workers int, duration time.Duration) (workload.Timing, []workload.Check, error) {
-	answers, randoms := make([][]workload.Check, workers), make([]*rand.Rand, workers)
-	for i := range randoms {
-		randoms[i] = rand.New(rand.NewPCG(s.random.Uint64(), 0))
-	}
+	answers, randoms := make([][]workload.Check, workers), workload.Randoms(s.random, workers)
 	timing, err := s.drive(ctx, workers, duration, func(c *connection, worker int) error {
 		check, err := s.check(c, randoms[worker].IntN(s.Shape.Users), randoms[worker].IntN(s.Shape.Spaces))
 		answers[worker] = append(answers[worker], check)

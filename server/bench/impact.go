@@ -9,8 +9,6 @@ import (
 	"github.com/spacekeeper/spacekeeper/server/bench/workload"
 )
 
-const impactRuns = 3
-
 // impactCounts is what a change does.
 type impactCounts struct {
 	Pairs         float64
@@ -43,7 +41,7 @@ func (s *site) preview(ctx context.Context, change string, want impactCounts) (m
 	}
 	err = s.connected(ctx, func(c *connection) error {
 		var times []time.Duration
-		for range impactRuns {
+		for range s.lab.repeats() {
 			answer, took, err := ask[struct{ Impact impact }](c, s.admin, query, nil)
 			if err != nil {
 				return err

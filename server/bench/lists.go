@@ -147,23 +147,15 @@ func verifyList(owner string, listed []int, limit int, belongs func(int) bool) e
 	return nil
 }
 
-// askEach times the questions one at a time.
-func askEach[Q any](ctx context.Context, s *site, questions []Q, ask func(*connection, Q) ([]int, time.Duration, error)) (answers [][]int, _ workload.Timing, err error) {
-	var times []time.Duration
+func askEach[Q any](ctx context.Context, s *site, questions []Q, ask func(*connection, Q) ([]int, time.Duration, error)) (answers [][]int, timing workload.Timing, err error) {
 	runtime.GC()
 	err = s.connected(ctx, func(c *connection) error {
-		return s.serving(func() error {
-			for _, question := range questions {
-				answer, took, err := ask(c, question)
-				if err != nil {
-					return err
-				}
-				answers, times = append(answers, answer), append(times, took)
-			}
-			return nil
+		return s.serving(func() (err error) {
+			answers, timing, err = workload.AskEach(questions, func(question Q) ([]int, time.Duration, error) { return ask(c, question) })
+			return err
 		})
 	})
-	return answers, workload.Summarize(times), err
+	return answers, timing, err
 }
 
 // measureLists keeps the answers, to compare with the peer's.

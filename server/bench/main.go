@@ -58,6 +58,9 @@ func (s settings) wants(rows ...row) bool {
 	return slices.ContainsFunc(rows, func(r row) bool { return slices.Contains(s.rows, r) })
 }
 
+// repeats is how often a load or an impact is timed.
+func (s settings) repeats() int { return min(3, s.rounds) }
+
 func (s settings) say(format string, args ...any) {
 	fmt.Fprintln(s.progress, time.Now().Format(time.TimeOnly), fmt.Sprintf(format, args...))
 }
@@ -83,7 +86,7 @@ func parseFlags(args []string, progress io.Writer) (settings, error) {
 	f.BoolVar(&s.large, "large", true, "also measure memory, load, impact and a cold start at ten times the size")
 	f.BoolVar(&s.growth, "growth", false, "instead of the table, show how cost grows with users, spaces, depth and groups for each user")
 	f.StringVar(&s.chart, "chart", "", "also draw the results in this SVG `file`")
-	f.StringVar(&s.peer.address, "peer", "", "the loopback gRPC `address` of an empty SpiceDB to compare with; its key is SPICEDB_GRPC_PRESHARED_KEY")
+	f.StringVar(&s.peer.address, "peer", "", "the loopback gRPC `address` of an empty SpiceDB to compare with; its key is in "+workload.PeerKeyVariable)
 	f.IntVar(&s.peer.pid, "peer-pid", 0, "that SpiceDB's process `id`, to read its memory")
 	f.StringVar(&s.peer.driver, "peer-driver", "bin/bench-spicedb", "the `program` built from server/bench/spicedb")
 	switch err := f.Parse(args); {

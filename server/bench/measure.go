@@ -86,7 +86,7 @@ func (l *lab) measurePermissions(ctx context.Context, r *results) (err error) {
 	return err
 }
 
-// deployTimed loads the community three times if its row is wanted, each time into an empty database.
+// deployTimed loads the community several times if its row is wanted, each time into an empty database.
 func (l *lab) deployTimed(ctx context.Context, m *model) (*site, error) {
 	var loads []time.Duration
 	for {
@@ -95,7 +95,7 @@ func (l *lab) deployTimed(ctx context.Context, m *model) (*site, error) {
 			return nil, err
 		}
 		loads = append(loads, s.figures.loads...)
-		if s.figures.loads = loads; len(loads) == min(3, l.rounds) || !l.wants(loadRow) {
+		if s.figures.loads = loads; len(loads) == l.repeats() || !l.wants(loadRow) {
 			return s, nil
 		}
 		if err := s.close(ctx); err != nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"os"
 	"os/exec"
 	"slices"
 	"time"
@@ -24,6 +25,9 @@ func (p peerSettings) check() error {
 	}
 	if err := workload.CheckLoopback(p.address); err != nil {
 		return err
+	}
+	if os.Getenv(workload.PeerKeyVariable) == "" {
+		return fmt.Errorf("-peer needs SpiceDB's key in %s", workload.PeerKeyVariable)
 	}
 	if p.pid != 0 && resident(p.pid) == 0 {
 		return fmt.Errorf("-peer-pid: the memory of process %d cannot be read", p.pid)

@@ -65,7 +65,7 @@ func (r *results) lines(row row) []line {
 			{fmt.Sprintf("checks a second, %d connections", workload.Connections), rate(f.checks), "",
 				"at least " + percent(leastShareOfFloor) + " of the floor", percent(share), share >= leastShareOfFloor},
 			{"the same against the peers", count(f.checks.Rate), rate(p.Checks),
-				fmt.Sprintf("%d times either peer", leastTimesPeers), number(lead) + " times", lead >= leastTimesPeers},
+				fmt.Sprintf("%d times either peer", leastTimesPeers), r.leads(lead, f.checks.Rate/publishedOpenFGARate), lead >= leastTimesPeers},
 		}
 	case writesRow:
 		share, pace := f.busyChecks.Rate/f.checks.Rate, float64(len(f.changes))/f.changing.Seconds()
@@ -82,11 +82,11 @@ func (r *results) lines(row row) []line {
 			{"one check", latency(f.oneCheck), latency(p.OneCheck), fmt.Sprintf("at most %d times the floor", mostTimesFloor), number(times) + " times", times <= mostTimesFloor},
 		}
 	case pageRow:
-		return r.race("one user in 100 spaces: 28 permissions, against SpiceDB's one", func(f *figures) workload.Timing { return f.page }, p.Page, leastPageLead)
+		return r.race("one user in 100 spaces: 28 permissions, against SpiceDB's one", func(f *figures) workload.Timing { return f.page }, p.Page, published.Page, leastPageLead)
 	case spacesRow:
-		return r.race("all spaces a user may view", func(f *figures) workload.Timing { return f.spacesOf }, p.SpacesOf, leastSpacesLead)
+		return r.race("all spaces a user may view", func(f *figures) workload.Timing { return f.spacesOf }, p.SpacesOf, published.SpacesOf, leastSpacesLead)
 	case usersRow:
-		return r.race("all users who may view a space", func(f *figures) workload.Timing { return f.usersOf }, p.UsersOf, leastUsersLead)
+		return r.race("all users who may view a space", func(f *figures) workload.Timing { return f.usersOf }, p.UsersOf, published.UsersOf, leastUsersLead)
 	case memoryRow:
 		return r.atBothSizes(memoryLines(f, *p, mostMemory), func(large *figures) []line { return memoryLines(large, peerFigures{}, mostMemoryTenTimes) })
 	case loadRow:
@@ -117,10 +117,19 @@ func (r *results) atBothSizes(lines []line, tenTimes func(*figures) []line) []li
 	return lines
 }
 
-func (r *results) race(work string, ours func(*figures) workload.Timing, theirs workload.Timing, least float64) []line {
-	lead := ratio(theirs.Median, ours(&r.standard).Median)
-	standard := line{work, latency(ours(&r.standard)), latency(theirs), number(least) + " times faster than SpiceDB", number(lead) + " times", lead >= least}
+func (r *results) race(work string, ours func(*figures) workload.Timing, theirs, printed workload.Timing, least float64) []line {
+	median := ours(&r.standard).Median
+	lead := ratio(theirs.Median, median)
+	standard := line{work, latency(ours(&r.standard)), latency(theirs), number(least) + " times faster than SpiceDB", r.leads(lead, ratio(printed.Median, median)), lead >= least}
 	return r.atBothSizes([]line{standard}, func(large *figures) []line { return []line{{work: "the same", ours: span(ours(large).Median)}} })
+}
+
+// leads adds the lead over the published figure, which the target was set by, when a peer was run.
+func (r *results) leads(lead, overPublished float64) string {
+	if r.rival.agreed == 0 {
+		return number(lead) + " times"
+	}
+	return fmt.Sprintf("%s times (%s against the published figure)", number(lead), number(overPublished))
 }
 
 func within(work string, took, most time.Duration) line {
@@ -162,29 +171,4 @@ func coldLines(f *figures) []line {
 		{work: "cold start, the first check", ours: span(f.cold.firstCheck)},
 		{work: "cold start, checks in the first second", ours: rate(f.cold.firstSecond), result: percent(f.cold.firstSecond.Rate/f.checks.Rate) + " of the warm rate"},
 	}
-}
-
-func (r *results) notes() string {
-	var text strings.Builder
-	note := func(wanted bool, format string, args ...any) {
-		if wanted {
-			fmt.Fprintf(&text, "- "+format+"\n", args...)
-		}
-	}
-	note(true, "Times are medians, from sending a request to the last byte of its answer. All %s answers were verified.", count(r.verified))
-	note(r.standard.checks.Count+r.standard.oneCheck.Count > 0,
-		"The floor and the checks took turns, for %d rounds of %s each, after every user and space had been asked about once.", r.rounds, span(r.round))
-	note(r.wants(writesRow), "Each of the %d rule changes, in random spaces, showed in the next check on another connection (rule 12).", len(r.standard.changes))
-	note(r.wants(pageRow, spacesRow, usersRow), "Pages and lists have %d samples, and a tenth as many at ten times. The 100 spaces are a page of `spaces` "+
-		"from a random start. A list is read whole, in pages of 1,000.", r.samples)
-	note(r.wants(memoryRow), "Memory is resident memory, without PostgreSQL's. While serving, it is that of the process that loaded the community, "+
-		"read ten times a second during the checks, pages and lists.")
-	note(r.wants(moderationRow), "%s moderation requests were made through the API in random spaces, three in ten left pending. The rest are copies of their rows, "+
-		"made in SQL. A page has %d requests with their text, author and space, and no `totalCount`.", count(r.requests), queuePage)
-	note(r.wants(coldRow), "A cold start restarts the server. PostgreSQL stays up.")
-	note(r.rival.agreed > 0, "SpiceDB %s ran on the same machine, fully consistent, with the model in `server/bench/spicedb`. All its %s answers agreed with Spacekeeper's. "+
-		"OpenFGA was not run: its published rate is %d checks a second.", r.rival.Version, count(r.rival.agreed), publishedOpenFGARate)
-	note(r.rival.agreed == 0, "No peer was run. The comparison is with published figures from another run on two cores, with a direct translation of rules 7 to 9: "+
-		"SpiceDB 1.56, and OpenFGA 1.18.1 at %d checks a second. A tuned model does better.", publishedOpenFGARate)
-	return text.String()
 }

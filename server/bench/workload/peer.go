@@ -6,6 +6,9 @@ import (
 	"time"
 )
 
+// PeerKeyVariable is the environment variable that holds SpiceDB's key.
+const PeerKeyVariable = "SPICEDB_GRPC_PRESHARED_KEY"
+
 // Check is whether a user may view the documents of a space.
 type Check struct {
 	User, Space int

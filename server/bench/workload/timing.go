@@ -3,6 +3,7 @@ package workload
 import (
 	"cmp"
 	"context"
+	"math/rand/v2"
 	"slices"
 	"sync"
 	"time"
@@ -53,6 +54,28 @@ func Drive(ctx context.Context, workers int, duration time.Duration, request fun
 	timing := Summarize(slices.Concat(times...))
 	timing.Rate = float64(timing.Count) / elapsed.Seconds()
 	return timing, context.Cause(ctx)
+}
+
+// Randoms gives each worker a stream of its own.
+func Randoms(source *rand.Rand, workers int) []*rand.Rand {
+	randoms := make([]*rand.Rand, workers)
+	for i := range randoms {
+		randoms[i] = rand.New(rand.NewPCG(source.Uint64(), 0))
+	}
+	return randoms
+}
+
+// AskEach asks one question at a time. Each gives a list, and says how long it took.
+func AskEach[Q any](questions []Q, ask func(Q) ([]int, time.Duration, error)) (answers [][]int, _ Timing, _ error) {
+	var times []time.Duration
+	for _, question := range questions {
+		answer, took, err := ask(question)
+		if err != nil {
+			return nil, Timing{}, err
+		}
+		answers, times = append(answers, answer), append(times, took)
+	}
+	return answers, Summarize(times), nil
 }
 
 // Combine takes the median of each figure over the rounds.
