@@ -3,6 +3,7 @@ package community
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/spacekeeper/spacekeeper/access/fault"
@@ -53,18 +54,24 @@ func (c *Call) takeMany(ctx context.Context, steps []step) (*ModerationResultsPa
 	if err := checkBatch("requests", len(steps), limit.Batch); err != nil {
 		return nil, err
 	}
+	// Requests are taken oldest first, so that two lists in different orders cannot deadlock.
+	ids, turns := make([]db.RequestID, len(steps)), make([]int, len(steps))
+	for i, s := range steps {
+		_, number, _ := s.id.Split()
+		ids[i], turns[i] = db.RequestID(number), i
+	}
+	slices.SortStableFunc(turns, func(a, b int) int { return cmp.Compare(ids[a], ids[b]) })
 	results, err := moderating(ctx, c, func(m moderator) ([]*ModerationResult, error) {
-		err := m.preloadRequests(ctx, mapped(steps, func(s step) db.RequestID {
-			_, number, _ := s.id.Split()
-			return db.RequestID(number)
-		}))
+		m.shown.requests.add(ids)
 		results := make([]*ModerationResult, len(steps))
-		for i := 0; err == nil && i < len(steps); i++ {
-			results[i] = &ModerationResult{ID: steps[i].id}
-			results[i].Request, err = m.take(ctx, steps[i])
-			results[i].Error, err = sortOut(err)
+		for _, i := range turns {
+			request, err := m.take(ctx, steps[i])
+			results[i] = &ModerationResult{ID: steps[i].id, Request: request}
+			if results[i].Error, err = sortOut(err); err != nil {
+				return nil, err
+			}
 		}
-		return results, err
+		return results, nil
 	})
 	if err != nil {
 		return nil, err

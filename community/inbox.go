@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/spacekeeper/spacekeeper/access"
+	"github.com/spacekeeper/spacekeeper/access/fault"
 	"github.com/spacekeeper/spacekeeper/access/limit"
 	"github.com/spacekeeper/spacekeeper/access/names"
 	"github.com/spacekeeper/spacekeeper/community/facts"
@@ -51,6 +52,9 @@ func (s *Session) Requests(ctx context.Context, filter InboxFilter, page Page) (
 }
 
 func (s *Session) requestQuery(ctx context.Context, filter InboxFilter) (query db.RequestFilter, err error) {
+	if filter.SubmittedAfter != nil && filter.SubmittedBefore != nil && filter.SubmittedBefore.Before(*filter.SubmittedAfter) {
+		return query, fault.New(fault.BadInput, "submittedBefore is earlier than submittedAfter, so nothing could match; swap them")
+	}
 	query = db.RequestFilter{
 		Assigned: filter.AssignedToViewer, Status: filter.Status, ContentType: filter.ContentType,
 		Since: filter.SubmittedAfter, Until: filter.SubmittedBefore,
@@ -112,8 +116,16 @@ func (s *Session) pendingCounts() *facts.Relation[access.SpaceID, int] {
 
 // PendingCount counts the pending requests that the caller may see.
 func (s *Session) PendingCount(ctx context.Context, space *Space, includeSubspaces bool) (total int, err error) {
+	if !s.SignedIn() {
+		return 0, nil
+	}
+	if includeSubspaces {
+		if err := s.expectSubtreeCounts(ctx); err != nil {
+			return 0, err
+		}
+	}
 	spaces, err := s.scope(ctx, space, includeSubspaces)
-	if err != nil || !s.SignedIn() {
+	if err != nil {
 		return 0, err
 	}
 	counts, err := s.pendingCounts().LoadAll(ctx, s.view, spaces)
@@ -144,7 +156,7 @@ func (s *Session) ContentStatuses(ctx context.Context, ref names.Ref, contentIDs
 	if err != nil {
 		return nil, err
 	}
-	s.FanOut()
+	s.shown.requests.add(slices.Collect(maps.Values(latest)))
 	statuses := make([]*ContentStatus, len(contentIDs))
 	for i, contentID := range contentIDs {
 		status := &ContentStatus{ContentID: contentID}
@@ -157,20 +169,15 @@ func (s *Session) ContentStatuses(ctx context.Context, ref names.Ref, contentIDs
 			status.Status = &status.Request.Status
 		}
 	}
+	s.FanOut()
 	return statuses, nil
 }
 
-// latestRequests finds, and preloads, the last request for each piece of content, whoever may see it.
+// latestRequests finds the last request for each piece of content, whoever may see it.
 func (s *Session) latestRequests(ctx context.Context, space access.SpaceID, contentIDs []string) (map[string]db.RequestID, error) {
-	tx, err := s.view.Tx(ctx)
-	if err != nil {
-		return nil, err
-	}
-	latest, err := tx.LatestRequests(ctx, space, contentIDs)
-	if err != nil {
-		return nil, err
-	}
-	return latest, s.preloadRequests(ctx, slices.Collect(maps.Values(latest)))
+	return querying(s, func(tx *db.Tx, ctx context.Context) (map[string]db.RequestID, error) {
+		return tx.LatestRequests(ctx, space, contentIDs)
+	})(ctx)
 }
 
 // Events lists what happened to the requests that the caller may see, in the order of their commits.

@@ -17,11 +17,6 @@ var (
 
 var requestOrder = &order[*db.Request]{name: "request", key: func(r *db.Request) string { return numberKey(r.ID) }, expect: expectOfRequests}
 
-func expectOfRequests(s *Session, page []*db.Request) {
-	panels.Expect(s.view, func() []db.PanelID { return mapped(page, func(r *db.Request) db.PanelID { return r.PanelID }) })
-	s.view.ExpectSpaces(func() []access.SpaceID { return mapped(page, func(r *db.Request) access.SpaceID { return r.SpaceID }) })
-}
-
 // Request is nil unless rule 18 lets the caller see it.
 func (s *Session) Request(ctx context.Context, ref names.Ref) (*db.Request, error) {
 	id, err := numberOf(names.Request, ref)
@@ -33,7 +28,7 @@ func (s *Session) Request(ctx context.Context, ref names.Ref) (*db.Request, erro
 
 // RequestByID is Request for a request's number.
 func (s *Session) RequestByID(ctx context.Context, id db.RequestID) (*db.Request, error) {
-	request, err := requests.Load(ctx, s.view, id)
+	request, err := s.loadRequest(ctx, id)
 	if request == nil || s.ReadsEverything() || request.AuthorID == s.User.ID {
 		return request, err
 	}
@@ -46,7 +41,7 @@ func (s *Session) RequestByID(ctx context.Context, id db.RequestID) (*db.Request
 
 // surroundings gives a request's panel and space. The space is nil if it has been deleted.
 func (s *Session) surroundings(ctx context.Context, request *db.Request) (*db.Panel, access.Lineage, error) {
-	panel, err := panels.Load(ctx, s.view, request.PanelID)
+	panel, err := s.panelOf(ctx, request)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -54,25 +49,12 @@ func (s *Session) surroundings(ctx context.Context, request *db.Request) (*db.Pa
 	return panel, lineage, err
 }
 
-// preloadRequests fetches many requests, and what deciding who sees them takes, in few statements.
-func (s *Session) preloadRequests(ctx context.Context, ids []db.RequestID) error {
-	loaded, err := requests.LoadAll(ctx, s.view, ids)
-	var found []*db.Request
-	for _, request := range loaded {
-		if request != nil {
-			found = append(found, request)
-		}
-	}
-	expectOfRequests(s, found)
-	return err
-}
-
 // Orphaned reports whether the request is pending and no assignee can decide it.
 func (s *Session) Orphaned(ctx context.Context, request *db.Request) (bool, error) {
 	if request.Status != db.Pending {
 		return false, nil
 	}
-	panel, err := panels.Load(ctx, s.view, request.PanelID)
+	panel, err := s.panelOf(ctx, request)
 	if err != nil {
 		return false, err
 	}
@@ -88,7 +70,7 @@ func (s *Session) CanDecide(ctx context.Context, request *db.Request) (bool, err
 
 // Assignees leaves out those who have been deleted.
 func (s *Session) Assignees(ctx context.Context, request *db.Request, page Page) (*UserConnection, error) {
-	panel, err := panels.Load(ctx, s.view, request.PanelID)
+	panel, err := s.panelOf(ctx, request)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +82,7 @@ var versionOrder = &order[*db.Version]{name: "version", key: func(version *db.Ve
 // Versions lists the author's texts.
 func (s *Session) Versions(ctx context.Context, request *db.Request, page Page) (*ContentVersionConnection, error) {
 	return versionOrder.numbered(s, page, func(after int64, most int) ([]*db.Version, error) {
-		return versions.Load(ctx, s.view, db.Span{Request: request.ID, After: after, Most: most})
+		return loadSpan(ctx, s, "versions", versions, db.Span{Request: request.ID, After: after, Most: most})
 	}, func(context.Context) (int, error) { return request.Version, nil })
 }
 
@@ -108,9 +90,7 @@ var eventOrder = &order[*db.Event]{
 	name: "event",
 	key:  func(event *db.Event) string { return numberKey(event.ID) },
 	expect: func(s *Session, events []*db.Event) {
-		requests.Expect(s.view, func() []db.RequestID {
-			return mapped(events, func(event *db.Event) db.RequestID { return event.RequestID })
-		})
+		s.shown.requests.add(distinct(mapped(events, func(event *db.Event) db.RequestID { return event.RequestID })))
 	},
 }
 
@@ -121,7 +101,7 @@ func EventCursor(event *db.Event) string { return eventOrder.cursor(event) }
 func (s *Session) History(ctx context.Context, request *db.Request, page Page) (*ModerationEventConnection, error) {
 	var history db.History
 	return eventOrder.numbered(s, page, func(after int64, most int) (_ []*db.Event, err error) {
-		history, err = histories.Load(ctx, s.view, db.Span{Request: request.ID, After: after, Most: most})
+		history, err = loadSpan(ctx, s, "history", histories, db.Span{Request: request.ID, After: after, Most: most})
 		return history.Events, err
 	}, func(context.Context) (int, error) { return history.Length, nil })
 }

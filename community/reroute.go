@@ -45,25 +45,46 @@ func (c *Call) RerouteOrphans(ctx context.Context, in RerouteOrphansInput) (*Rer
 			return nil, err
 		}
 		filter := InboxFilter{Space: &in.Space, IncludeSubspaces: in.IncludeSubspaces, Orphaned: new(true)}
-		orphans, err := m.Requests(ctx, filter, Page{First: new(int32(limit.Batch))})
+		page := Page{First: new(int32(limit.Batch))}
+		orphans, err := m.Requests(ctx, filter, page)
 		if err != nil {
 			return nil, err
 		}
 		total, err := orphans.TotalCount(ctx)
-		payload := &RerouteOrphansPayload{RemainingCount: total}
-		for _, orphan := range orphans.Nodes {
-			if err := cmp.Or(err, m.reroute(ctx, orphan)); err != nil {
-				return nil, err
+		rerouted := 0
+		for err == nil {
+			rerouted, err = m.rehome(ctx, orphans.Nodes, rerouted)
+			if err != nil || rerouted == limit.Batch || !orphans.hasMore {
+				break
 			}
-			// It stays an orphan if its author is the only administrator left.
-			stillOrphaned, err := m.Orphaned(ctx, orphan)
-			if err != nil {
-				return nil, err
-			}
-			if !stillOrphaned {
-				payload.ReroutedCount, payload.RemainingCount = payload.ReroutedCount+1, payload.RemainingCount-1
-			}
+			page.After = new(orphans.ResumeCursor())
+			orphans, err = m.Requests(ctx, filter, page)
 		}
-		return payload, err
+		return &RerouteOrphansPayload{ReroutedCount: rerouted, RemainingCount: total - rerouted}, err
 	})
+}
+
+// rehome reroutes orphans in managed spaces until the count of those done reaches the limit, and gives that count.
+func (m moderator) rehome(ctx context.Context, orphans []*db.Request, done int) (int, error) {
+	for _, orphan := range orphans {
+		if done == limit.Batch {
+			break
+		}
+		lineage, err := m.view.Lineage(ctx, byID(orphan.SpaceID))
+		if err != nil {
+			return 0, err
+		}
+		panel, err := m.route(ctx, lineage, orphan.AuthorID)
+		if err != nil {
+			return 0, err
+		}
+		if len(panel.Members) == 0 { // Its author is the only administrator, so it would be an orphan still.
+			continue
+		}
+		if err := m.reroute(ctx, orphan); err != nil {
+			return 0, err
+		}
+		done++
+	}
+	return done, nil
 }

@@ -97,7 +97,7 @@ func (s *Session) abandoned(ctx context.Context, busy []*db.Panel, as func(*acce
 	if err != nil {
 		return nil, err
 	}
-	ids := distinct(flatMapped(busy, func(panel *db.Panel) []access.UserID { return panel.Members }))
+	ids := membersOfPanels(busy)
 	users, err := s.view.Users(ctx, ids)
 	if err != nil {
 		return nil, err

@@ -20,6 +20,7 @@ type Session struct {
 	inverse facts.Once[access.Nesting]
 	admins  facts.Once[[]access.UserID]
 	pending facts.Once[*facts.Relation[access.SpaceID, int]]
+	shown   onPages
 }
 
 func newSession(view *facts.View, caller Caller, rules *access.Rules) *Session {

@@ -39,6 +39,7 @@ func expectOfSpaces(s *Session, spaces []*Space) {
 			return groups
 		}))
 	})
+	s.shown.spaces.add(spaces)
 	s.pendingCounts().Expect(s.view, func() []access.SpaceID { return mapped(spaces, idOfSpace) })
 }
 

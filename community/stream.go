@@ -14,6 +14,8 @@ type Stream[T any] struct {
 	call  *Call
 	feed  db.Feed
 	after int64
+	// repeating says that the last item did not reach the caller, because the database went away.
+	repeating bool
 	// read gives the first item after a number, and its own number, or zero if there is none.
 	read func(ctx context.Context, s *Session, after int64) (T, int64, error)
 }
@@ -67,12 +69,18 @@ func newStream[T any](ctx context.Context, c *Call, feed db.Feed, order *order[T
 		return nil, err
 	}
 	c.service.watch()
-	return &Stream[T]{c, feed, after, read}, nil
+	return &Stream[T]{call: c, feed: feed, after: after, read: read}, nil
 }
 
 // Next waits for an item, through outages of the database, and fails once the caller's credentials or rights do.
 // The session is the state in which the item was found, and must be closed.
 func (s *Stream[T]) Next(ctx context.Context) (item T, session *Session, err error) {
+	if s.repeating {
+		s.repeating = false
+		if err := s.await(ctx, nil); err != nil {
+			return item, nil, err
+		}
+	}
 	for {
 		grown := s.call.service.watcher.signal(s.feed)
 		item, session, err = s.poll(ctx)
@@ -90,6 +98,9 @@ func (s *Stream[T]) Next(ctx context.Context) (item T, session *Session, err err
 		}
 	}
 }
+
+// Repeat takes back the item that Next just gave, which could not be delivered whole for want of the database.
+func (s *Stream[T]) Repeat() { s.after, s.repeating = s.after-1, true }
 
 // poll gives no session if there is no item.
 func (s *Stream[T]) poll(ctx context.Context) (none T, _ *Session, _ error) {

@@ -128,7 +128,7 @@ func (m moderator) submit(ctx context.Context, in SubmitContentInput) (*db.Reque
 func (m moderator) latestFor(ctx context.Context, space access.SpaceID, contentID string) (*db.Request, error) {
 	latest, err := m.latestRequests(ctx, space, []string{contentID})
 	if id, exists := latest[contentID]; exists && err == nil {
-		return requests.Load(ctx, m.view, id)
+		return m.loadRequest(ctx, id)
 	}
 	return nil, err
 }

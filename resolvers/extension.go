@@ -2,11 +2,15 @@ package resolvers
 
 import (
 	"context"
+	"encoding/json"
+	"maps"
+	"slices"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"github.com/spacekeeper/spacekeeper/access/fault"
 	"github.com/spacekeeper/spacekeeper/community"
 )
 
@@ -62,15 +66,44 @@ func (s *scope) subscribe(responses graphql.ResponseHandler) graphql.ResponseHan
 		if ended {
 			return nil
 		}
-		defer s.replace(nil)
+		response := s.nextEvent(ctx, responses)
+		ended = response == nil || response.Data == nil
+		return response
+	}
+}
+
+// nextEvent never lets a subscriber move past an event that they did not get. One that the database failed is tried
+// again, and one that is lost to any other error ends the stream.
+func (s *scope) nextEvent(ctx context.Context, responses graphql.ResponseHandler) *graphql.Response {
+	for {
 		if err := s.pull(ctx); err != nil {
-			if ended = true; ctx.Err() != nil {
+			if ctx.Err() != nil {
 				return nil
 			}
 			return failed(err)
 		}
-		return responses(ctx)
+		response := s.resolveEvent(ctx, responses)
+		switch {
+		case response == nil || len(response.Errors) == 0:
+		case slices.ContainsFunc(response.Errors, func(err *gqlerror.Error) bool { return fault.CodeOf(err) == fault.Unavailable }):
+			s.repeat()
+			continue
+		case lacksEvent(response.Data):
+			response.Data = nil
+		}
+		return response
 	}
+}
+
+func (s *scope) resolveEvent(ctx context.Context, responses graphql.ResponseHandler) *graphql.Response {
+	defer s.replace(nil)
+	return responses(ctx)
+}
+
+// lacksEvent reports whether an error has made null of a subscription's one root field.
+func lacksEvent(data json.RawMessage) bool {
+	var fields map[string]*struct{}
+	return json.Unmarshal(data, &fields) != nil || !slices.ContainsFunc(slices.Collect(maps.Values(fields)), func(event *struct{}) bool { return event != nil })
 }
 
 func failed(err error) *graphql.Response {

@@ -119,17 +119,25 @@ func (mutation) RerouteRequest(ctx context.Context, in community.RequestInput) (
 }
 
 func (mutation) ApproveRequests(ctx context.Context, in community.DecideRequestsInput) (*community.ModerationResultsPayload, error) {
-	return writer(ctx).DecideMany(ctx, db.Approved, in)
+	return scopeOf(ctx).batched(writer(ctx).DecideMany(ctx, db.Approved, in))
 }
 
 func (mutation) RejectRequests(ctx context.Context, in community.DecideRequestsInput) (*community.ModerationResultsPayload, error) {
-	return writer(ctx).DecideMany(ctx, db.Rejected, in)
+	return scopeOf(ctx).batched(writer(ctx).DecideMany(ctx, db.Rejected, in))
 }
 
 func (mutation) WithdrawRequests(ctx context.Context, in community.WithdrawRequestsInput) (*community.ModerationResultsPayload, error) {
-	return writer(ctx).WithdrawMany(ctx, in)
+	return scopeOf(ctx).batched(writer(ctx).WithdrawMany(ctx, in))
 }
 
 func (mutation) RerouteOrphans(ctx context.Context, in community.RerouteOrphansInput) (*community.RerouteOrphansPayload, error) {
 	return writer(ctx).RerouteOrphans(ctx, in)
+}
+
+// batched makes the requests in a bulk payload resolve together, as those on a page do.
+func (s *scope) batched(payload *community.ModerationResultsPayload, err error) (*community.ModerationResultsPayload, error) {
+	if err == nil {
+		s.expect = func(session *community.Session) { session.ExpectResults(payload) }
+	}
+	return payload, err
 }

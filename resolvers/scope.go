@@ -21,6 +21,10 @@ type scope struct {
 	failure error
 	// pull waits for a subscription's next event, and hands it to gqlgen.
 	pull func(context.Context) error
+	// repeat makes pull give its last event again.
+	repeat func()
+	// expect tells a session that is opened for the present payload what will be asked of it.
+	expect func(*community.Session)
 }
 
 type scopeKey struct{}
@@ -38,7 +42,9 @@ func (s *scope) open(ctx context.Context) (*community.Session, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.session == nil && s.failure == nil {
-		s.session, s.failure = s.call.Snapshot(ctx)
+		if s.session, s.failure = s.call.Snapshot(ctx); s.failure == nil && s.expect != nil {
+			s.expect(s.session)
+		}
 	}
 	return s.session, s.failure
 }
@@ -50,7 +56,7 @@ func (s *scope) replace(session *community.Session) {
 	if s.session != nil {
 		s.session.Close()
 	}
-	s.session, s.failure = session, nil
+	s.session, s.failure, s.expect = session, nil, nil
 }
 
 func read[T any](ctx context.Context, ask func(*community.Session) (T, error)) (none T, err error) {
@@ -84,6 +90,7 @@ func made[T any](ctx context.Context, id *names.Ref, find func(*community.Sessio
 func follow[T any](ctx context.Context, stream *community.Stream[T]) <-chan T {
 	s, events := scopeOf(ctx), make(chan T, 1)
 	if stream != nil {
+		s.repeat = stream.Repeat
 		s.pull = func(ctx context.Context) error {
 			event, session, err := stream.Next(ctx)
 			if err == nil {
