@@ -86,7 +86,7 @@ func TestFindingsAreThoseOfTheNaiveEvaluator(t *testing.T) {
 	eachSeed(t, 1, func(t *testing.T, seed uint64) {
 		s := servertest.Start(t, servertest.Options{})
 		horizon := time.Date(2090, time.June, 1, 0, 0, 0, 0, time.UTC)
-		for round := range uint64(12) {
+		for round := range uint64(25) {
 			now := load(t, s, 600+seed*20+round)
 			all := now.findings(horizon)
 			for _, caller := range now.callers() {

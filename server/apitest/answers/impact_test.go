@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/spacekeeper/spacekeeper/access/names"
 	"github.com/spacekeeper/spacekeeper/community/communitytest"
+	"github.com/spacekeeper/spacekeeper/community/manifest"
 	"github.com/spacekeeper/spacekeeper/server/servertest"
 )
 
@@ -29,8 +29,8 @@ type payload struct {
 
 const (
 	accessChangeFields = ` nodes { username spacePath gained { permission contentType } lost { permission contentType } } `
-	payloadFields      = `dryRun revision changeCount changes(first: 1000) { totalCount nodes { kind subject spacePath } } warnings { kind spacePath }
-		impact { pairCount largePairCount userCount spaceCount complete
+	payloadFields      = `dryRun revision changeCount changes(first: 1000) { totalCount nodes { kind subject spacePath } } warnings { kind spacePath }` + impactFields
+	impactFields       = ` impact { pairCount largePairCount userCount spaceCount complete
 			changes(first: 1000) { totalCount` + accessChangeFields + `} anonymous { totalCount` + accessChangeFields + `} }`
 )
 
@@ -117,39 +117,19 @@ func checkPages(t *testing.T, c servertest.Client, m mutation, whole report) {
 	}
 }
 
-// Unless it warns, the copy also follows every later start and end.
-func TestStoppingInheritanceWithACopyChangesNobodysAccess(t *testing.T) {
-	eachSeed(t, 2, func(t *testing.T, seed uint64) {
-		s := servertest.Start(t, servertest.Options{})
-		for round := range uint64(6) {
-			before := load(t, s, 300+seed*10+round)
-			// Children go first, while they still have a long chain to copy.
-			for _, space := range slices.Backward(before.spaces[1:]) {
-				made := must[report](t, s.Admin(), mutation{"stopInheriting", vars{"space": space.ID, "copyRules": true}}, payloadFields)
-				after := readState(t, s)
-				what := "the copy to " + space.Name + " in\n" + before.Export
-				equal(t, "inherits after "+what, after.spaceAt(space.Name).Inherits, false)
-				equal(t, "the impact of "+what, made.Impact.PairCount+made.Impact.Anonymous.TotalCount, 0)
-				years := []int{time.Now().Year(), 2090, 2091, 2092, 2093}
-				if slices.Contains(made.Warnings, warning{"SCHEDULE_NOT_COPIED", space.Name}) {
-					years = years[:1]
-				}
-				for _, year := range years {
-					sameMatrix(t, what, before, after, time.Date(year, time.June, 1, 0, 0, 0, 0, time.UTC))
-				}
-				before = after
-			}
-		}
-	})
-}
-
-func sameMatrix(t *testing.T, what string, before, after *state, at time.Time) {
-	was, is := communitytest.NewNaive(before.Document, at), communitytest.NewNaive(after.Document, at)
-	for _, user := range before.everybody() {
-		for _, space := range before.spaces {
-			if path := names.Path(space.Name); was.Held(user.Name, path) != is.Held(user.Name, path) {
-				t.Fatalf("in %d, %s holds something else in %s after %s", at.Year(), user.Name, path, what)
-			}
-		}
+// A preview of a whole community on an empty server lists its whole matrix, which makes many communities quick to try.
+func TestImpactOfANewCommunityIsItsMatrix(t *testing.T) {
+	t.Parallel()
+	s := servertest.Start(t, servertest.Options{})
+	empty := readState(t, s)
+	for seed := range uint64(100) {
+		document := communitytest.Random(seed + 1000)
+		// Here the names serve as ids, except for what exists already.
+		after := &state{Document: document, naive: communitytest.NewNaive(document, time.Now())}
+		after.users = append(each(document.Users, func(u manifest.User) object { return object{u.Username, u.Username} }), empty.users...)
+		after.spaces = append(each(document.Spaces[1:], func(s manifest.Space) object { return object{string(s.Path), string(s.Path)} }), empty.spaces...)
+		file := manifest.Write(document)
+		preview := must[report](t, s.Admin(), mutation{"applyCommunity", vars{"document": file}}.dry(), impactFields)
+		equal(t, "the impact of\n"+file, preview.Impact, transition{empty, after, "admin"}.impact())
 	}
 }

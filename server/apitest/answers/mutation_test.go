@@ -135,7 +135,10 @@ var randomInputs = map[string]func(p picker) vars{
 	"updateGroup": func(p picker) vars { return vars{"group": p.group(), "name": p.fresh(), "description": p.fresh()} },
 	"deleteGroup": func(p picker) vars { return vars{"group": p.group()} },
 	"addMembers": func(p picker) vars {
-		return p.maybe(vars{"group": p.group()}, vars{"users": []string{p.user(), p.users[1].Name}}, vars{"groups": []string{p.group()}})
+		// The users with DIRECTORY join too, to show what their own previews tell them.
+		keepers := only(p.Users, func(u manifest.User) bool { return slices.Contains(u.Roles, access.Directory) })
+		users := append(each(keepers, func(u manifest.User) string { return u.Username }), p.user())
+		return vars{"group": p.group(), "users": users, "groups": pick(p, [][]string{nil, {p.group()}})}
 	},
 	"removeMembers": func(p picker) vars {
 		group := pick(p, p.Groups)

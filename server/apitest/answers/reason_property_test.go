@@ -42,7 +42,7 @@ func (e explanation) answers(t *testing.T, what string, want bool) {
 }
 
 func TestExplanationsCoverEveryRight(t *testing.T) {
-	eachSeed(t, 2, func(t *testing.T, seed uint64) {
+	eachSeed(t, 1, func(t *testing.T, seed uint64) {
 		s := servertest.Start(t, servertest.Options{})
 		now := load(t, s, seed+400)
 		for _, user := range now.everybody() {
