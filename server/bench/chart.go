@@ -90,8 +90,8 @@ func (r *results) panels() []panel {
 // The chart's measures, in pixels.
 const (
 	margin     = 20
-	panelWidth = 430
-	labelWidth = 140
+	panelWidth = 460
+	labelWidth = 160
 	longestBar = 205
 	lineHeight = 22
 )

@@ -22,14 +22,20 @@ type connection struct {
 	answer  bytes.Buffer
 }
 
-// dial gives a connection that ends with ctx at the latest.
+// dial gives a connection that ends with ctx at the latest. It has been used once, so that no timed request
+// pays for opening it, and because the server soon closes one that has said nothing.
 func dial(ctx context.Context, address string) (*connection, error) {
 	socket, err := new(net.Dialer).DialContext(ctx, "tcp", address)
 	if err != nil {
 		return nil, err
 	}
 	release := context.AfterFunc(ctx, func() { socket.Close() })
-	return &connection{socket: socket, reader: bufio.NewReaderSize(socket, 64<<10), release: release}, nil
+	c := &connection{socket: socket, reader: bufio.NewReaderSize(socket, 64<<10), release: release}
+	if _, err := c.get("/healthz"); err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
 }
 
 func (c *connection) Close() {
@@ -56,7 +62,8 @@ func (c *connection) post(as caller, parts ...string) ([]byte, error) {
 	for _, part := range parts {
 		length += len(part)
 	}
-	request := append(c.request[:0], "POST /graphql HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"...)
+	request := c.request[:0]
+	request = append(request, "POST /graphql HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"...)
 	request = strconv.AppendInt(append(append(request, as...), "Content-Length: "...), int64(length), 10)
 	request = append(request, "\r\n\r\n"...)
 	for _, part := range parts {

@@ -35,8 +35,9 @@ func wrong(format string, args ...any) error {
 // model is a community, with the independent evaluator that says what the server should answer.
 type model struct {
 	*workload.Community
-	document *manifest.Document
-	naive    *communitytest.Naive
+	// file is the community file.
+	file  string
+	naive *communitytest.Naive
 	// usernames has the generated users first, then the benchmark's own and admin.
 	usernames       []string
 	userAt, spaceAt map[string]int
@@ -45,12 +46,12 @@ type model struct {
 // newModel lets each edit change the community file.
 func newModel(shape workload.Shape, seed uint64, edits ...func(*manifest.Document)) *model {
 	m := &model{Community: workload.Generate(shape, seed), userAt: map[string]int{}, spaceAt: map[string]int{}}
-	m.document = documentOf(m.Community)
+	document := documentOf(m.Community)
 	for _, edit := range edits {
-		edit(m.document)
+		edit(document)
 	}
-	m.naive = communitytest.NewNaive(m.document, time.Now())
-	for _, user := range m.document.Users {
+	m.file, m.naive = manifest.Write(document), communitytest.NewNaive(document, time.Now())
+	for _, user := range document.Users {
 		m.usernames = append(m.usernames, user.Username)
 	}
 	m.usernames = append(m.usernames, "admin")

@@ -91,9 +91,6 @@ func (l *lab) measureModeration(ctx context.Context, r *results) (err error) {
 func (d *desk) turn(ctx context.Context, c *connection) (err error) {
 	var took [moderationSteps]time.Duration
 	var queue []request
-	if _, err := c.get("/healthz"); err != nil { // So that no step pays for the new connection.
-		return err
-	}
 	if _, took[submission], err = d.submit(c, true); err != nil {
 		return err
 	}

@@ -83,6 +83,7 @@ func (d *desk) copyRows(ctx context.Context, table string, shifted map[string]st
 		order = "id"
 	}
 	// Foreign keys go unchecked, so that the tables can fill at once. They hold, as they do for the originals.
+	//nolint:gosec // Only our own table and column names go in.
 	_, err = d.sql.ExecContext(ctx, fmt.Sprintf(`SET LOCAL session_replication_role = replica; SET LOCAL work_mem = '1GB';
 		INSERT INTO %[1]s (%[2]s) SELECT %[3]s FROM generate_series(%[4]d, 1, -1) hours, %[1]s original ORDER BY hours DESC, original.%[5]s`,
 		table, strings.Join(columns, ", "), strings.Join(values, ", "), copies, order))

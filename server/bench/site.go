@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/spacekeeper/spacekeeper/access/limit"
-	"github.com/spacekeeper/spacekeeper/community/manifest"
 	"github.com/spacekeeper/spacekeeper/db/local"
 )
 
@@ -70,7 +69,7 @@ func (l *lab) deploy(ctx context.Context, m *model) (*site, error) {
 	}
 	address.Path = "/" + s.database
 	s.databaseURL, s.admin = address.String(), bearer(s.adminToken)
-	if _, err := l.sql.ExecContext(ctx, "CREATE DATABASE "+s.database); err != nil {
+	if _, err := l.sql.ExecContext(ctx, "CREATE DATABASE "+s.database); err != nil { //nolint:gosec // A name of our own.
 		return nil, err
 	}
 	if err := s.start(ctx); err != nil {
@@ -92,7 +91,7 @@ func (s *site) start(ctx context.Context) error {
 
 func (s *site) close(ctx context.Context) error {
 	stopped := s.server.stop()
-	_, err := s.lab.sql.ExecContext(ctx, "DROP DATABASE IF EXISTS "+s.database+" WITH (FORCE)")
+	_, err := s.lab.sql.ExecContext(ctx, "DROP DATABASE IF EXISTS "+s.database+" WITH (FORCE)") //nolint:gosec // A name of our own.
 	return errors.Join(stopped, err)
 }
 
@@ -110,7 +109,7 @@ func (s *site) connected(ctx context.Context, work func(*connection) error) erro
 
 func (s *site) load(c *connection) error {
 	const apply = `mutation($document: String!) { result: applyCommunity(input: {document: $document}) { changeCount } }`
-	_, took, err := ask[struct{}](c, s.admin, apply, object{"document": manifest.Write(s.document)})
+	_, took, err := ask[struct{}](c, s.admin, apply, object{"document": s.file})
 	if err != nil {
 		return err
 	}

@@ -38,10 +38,10 @@ type client struct {
 // load overwrites nothing: it needs a SpiceDB that is empty, or has this very community from an earlier run.
 func (c *client) load(ctx context.Context) (version string, err error) {
 	mark := fmt.Sprintf("definition benchmark_%x {}", crc32.ChecksumIEEE(fmt.Append(nil, schema, c.community)))
-	var header, trailer metadata.MD // A refusal has only a trailer.
+	var trailer metadata.MD
 	asking := metadata.AppendToOutgoingContext(ctx, "io.spicedb.requestversion", "1")
-	present, err := c.schemas.ReadSchema(asking, &v1.ReadSchemaRequest{}, grpc.Header(&header), grpc.Trailer(&trailer))
-	version = strings.Join(metadata.Join(header, trailer).Get("io.spicedb.version"), " ")
+	present, err := c.schemas.ReadSchema(asking, &v1.ReadSchemaRequest{}, grpc.Trailer(&trailer))
+	version = strings.Join(trailer.Get("io.spicedb.debug.version"), " ")
 	switch {
 	case err == nil && strings.Contains(present.GetSchemaText(), mark):
 		return version, nil
