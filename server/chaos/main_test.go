@@ -3,9 +3,11 @@ package chaos
 import (
 	"flag"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"sync"
 	"testing"
 	"time"
 )
@@ -41,6 +43,13 @@ func buildAndRun(m *testing.M) error {
 	m.Run()
 	return nil
 }
+
+// noteSources has go test see the program's sources being read, so that it reuses no result once they have changed.
+var noteSources = sync.OnceFunc(func() {
+	for _, top := range []string{"access", "db", "community", "graph", "resolvers", "server", "cmd", "go.mod"} {
+		_ = filepath.Walk(filepath.Join("../..", top), func(string, fs.FileInfo, error) error { return nil })
+	}
+})
 
 func check(t *testing.T, err error) {
 	t.Helper()

@@ -30,6 +30,7 @@ type server struct {
 
 // launch returns once the server listens, or with its log if it exits instead.
 func launch(t *testing.T, database string, flags ...string) (*server, error) {
+	noteSources()
 	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
 	if err != nil {
 		return nil, err
