@@ -30,7 +30,7 @@ bench: build postgres ## Measure against the targets, with BENCHFLAGS such as -h
 	@bin/bench $(BENCHFLAGS)
 
 chaos: postgres ## Load two servers while they and PostgreSQL fail, with SEED and ROUNDS.
-	go test ./server/chaos -run TestChaos -count 1 -v -args -seed $(or $(SEED),1) -rounds $(or $(ROUNDS),4)
+	go test ./server/chaos -run TestChaos -count 1 -timeout 20m -v -args -seed $(or $(SEED),1) -rounds $(or $(ROUNDS),4)
 
 generate: ## Rewrite graph/ from schema.graphqls.
 	go tool gqlgen generate

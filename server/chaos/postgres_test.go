@@ -132,7 +132,7 @@ const (
 func startPrimary(t *testing.T, replication string) *pair {
 	t.Helper()
 	// Under root PostgreSQL has another user, who must reach its peer's socket. $TMPDIR may be closed, or too long.
-	dir, err := os.MkdirTemp("/tmp", "spacekeeper-chaos-")
+	dir, err := os.MkdirTemp("/tmp", "spacekeeper-chaos-") //nolint:usetesting // See above.
 	check(t, err)
 	t.Cleanup(func() { check(t, os.RemoveAll(dir)) })
 	p := &pair{t, &node{t: t, dir: filepath.Join(dir, "a")}, &node{t: t, dir: filepath.Join(dir, "b")}}
