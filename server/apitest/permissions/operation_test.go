@@ -49,7 +49,10 @@ func startProbed(t *testing.T) (*site, *strings.Replacer) {
 	return s, strings.NewReplacer(words...)
 }
 
-func (p probe) owner() string { return p.field[:strings.Index(p.field, ".")] }
+func (p probe) owner() string {
+	owner, _, _ := strings.Cut(p.field, ".")
+	return owner
+}
 
 func (p probe) definition() *ast.FieldDefinition {
 	return served.Types[p.owner()].Fields.ForName(p.field[len(p.owner())+1:])

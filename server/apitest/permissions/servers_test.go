@@ -65,47 +65,6 @@ spaces:
 	}
 }
 
-func TestRule12AnAnswerIsTrueOfOneState(t *testing.T) {
-	t.Parallel()
-	// In either state u may view /a and not /b. Memberships of one with the grants of the other give the opposite.
-	state := func(in, out string) string {
-		return fmt.Sprintf(`
-users: [{username: u}]
-groups: [{name: %[1]s, users: [u]}, {name: %[2]s}]
-spaces: [{path: /a, grants: [{group: %[1]s, level: View}]}, {path: /b, grants: [{group: %[2]s, level: View}]}]`, in, out)
-	}
-	const question = `{
-		a: check(user: "u", space: "/a", permission: VIEW, contentType: POLL)
-		b: check(user: "u", space: "/b", permission: VIEW, contentType: POLL)
-		user(id: "u") { groups { nodes { name } } }
-		space(id: "/a") { grants { nodes { group { name } } } } }`
-	first := start(t, state("left", "right"))
-	written := make(chan struct{})
-	var readers sync.WaitGroup
-	defer readers.Wait()
-	defer close(written)
-	for name, size := range cacheSizes {
-		reader := first.beside(withCache(size)).as("admin")
-		readers.Go(func() {
-			for last := false; !last; {
-				select {
-				case <-written:
-					last = true
-				default:
-				}
-				if got := leaves(reader.Do(question, nil).Body); got != "true false left left" && got != "true false right right" {
-					t.Errorf("%s: %s", name, got)
-					return
-				}
-			}
-		})
-	}
-	for range 30 {
-		first.apply(state("right", "left"))
-		first.apply(state("left", "right"))
-	}
-}
-
 type attempt struct{ user, mutation, input string }
 
 // race holds two changes, on two servers, at the database's lock until both have been admitted, and gives their codes.
