@@ -24,11 +24,11 @@ func (c condition) and(other condition) condition {
 func dimensions(viewer string, middle time.Time) [][]condition {
 	instant := middle.Format(time.RFC3339Nano)
 	return [][]condition{
+		{{`assignedToViewer: true`, func(r request) bool { return r.assignedTo(viewer) }}},
 		{
 			{`space: "/forum"`, func(r request) bool { return r.Space.Path == "/forum" }},
 			{`space: "/forum" includeSubspaces: true`, func(r request) bool { return strings.HasPrefix(r.Space.Path, "/forum") }},
 		},
-		{{`assignedToViewer: true`, func(r request) bool { return r.assignedTo(viewer) }}},
 		{{`author: "author"`, func(r request) bool { return r.Author.Username == "author" }}},
 		{
 			{`status: PENDING`, func(r request) bool { return r.Status == pending }},
@@ -100,14 +100,19 @@ func TestEveryCombinationOfFilters(t *testing.T) {
 			return r.Author.Username == "owner" || r.assignedTo("owner") || r.Status == pending && r.Space.Path != "/news"
 		},
 	} {
-		for _, c := range combinations(dimensions(viewer, all[8].SubmittedAt)) {
+		filters := dimensions(viewer, all[8].SubmittedAt)
+		if viewer == "host" { // Nothing is assigned to them.
+			filters = filters[1:]
+		}
+		for _, c := range combinations(filters) {
 			want := slices.DeleteFunc(slices.Clone(all), func(r request) bool { return !sees(r) || !c.keeps(r) })
 			equal(t, viewer+" lists"+c.argument, f.as(viewer).inbox(c.argument), strings.Join(each(want, contentIDOf), " "))
 		}
 	}
 	for filter, want := range map[string]string{
-		`status: REJECTED`:  "6",
-		`status: WITHDRAWN`: "11",
+		`status: REJECTED`:       "6",
+		`status: WITHDRAWN`:      "11",
+		`assignedToViewer: true`: "",
 		`author: "OWNER", submittedBefore: "9999-12-30T23:59:59-12:00"`: "3 8 13",
 	} {
 		equal(t, filter, f.as("host").inbox(filter), want)
