@@ -5,11 +5,14 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
 	"strconv"
 	"time"
+
+	"github.com/spacekeeper/spacekeeper/access/fault"
 )
 
 // connection is one kept-alive HTTP/1.1 connection. It costs far less than http.Client, which would take
@@ -109,13 +112,18 @@ func ask[T any](c *connection, as caller, query string, variables object) (resul
 	return result, took, err
 }
 
+var errLimitExceeded = errors.New("the server met a limit")
+
 func decode[T any](body []byte) (result T, err error) {
 	var answer struct {
 		Data   struct{ Result *T }
-		Errors []json.RawMessage
+		Errors []struct{ Extensions struct{ Code fault.Code } }
 	}
 	if err := json.Unmarshal(body, &answer); err != nil {
 		return result, err
+	}
+	if len(answer.Errors) > 0 && answer.Errors[0].Extensions.Code == fault.LimitExceeded {
+		return result, fmt.Errorf("%w: %.500s", errLimitExceeded, body)
 	}
 	if answer.Errors != nil || answer.Data.Result == nil {
 		return result, fmt.Errorf("the server answered %.500s", body)

@@ -32,6 +32,9 @@ func number(n float64) string {
 }
 
 func span(d time.Duration) string {
+	if d == unanswered {
+		return "the server gave up"
+	}
 	if d >= time.Second {
 		return number(d.Seconds()) + " s"
 	}

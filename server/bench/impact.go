@@ -2,12 +2,17 @@ package main
 
 import (
 	"context"
+	"errors"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/spacekeeper/spacekeeper/access"
 	"github.com/spacekeeper/spacekeeper/server/bench/workload"
 )
+
+// unanswered is the time of a preview that the server gave up on: a missed target, not the end of the run.
+const unanswered time.Duration = math.MaxInt64
 
 // impactCounts is what a change does.
 type impactCounts struct {
@@ -41,8 +46,13 @@ func (s *site) preview(ctx context.Context, change string, want impactCounts) (m
 	}
 	err = s.connected(ctx, func(c *connection) error {
 		var times []time.Duration
-		for range s.lab.repeats() {
+		for !s.lab.enough(times) {
 			answer, took, err := ask[struct{ Impact impact }](c, s.admin, query, nil)
+			if errors.Is(err, errLimitExceeded) {
+				s.lab.say("no impact: %v", err)
+				median = unanswered
+				return nil
+			}
 			if err != nil {
 				return err
 			}

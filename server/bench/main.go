@@ -58,8 +58,14 @@ func (s settings) wants(rows ...row) bool {
 	return slices.ContainsFunc(rows, func(r row) bool { return slices.Contains(s.rows, r) })
 }
 
-// repeats is how often a load or an impact is timed.
+// A load or an impact is timed up to three times, and not again once it has proved slow.
+const slow = 15 * time.Second
+
 func (s settings) repeats() int { return min(3, s.rounds) }
+
+func (s settings) enough(times []time.Duration) bool {
+	return len(times) >= s.repeats() || len(times) > 0 && slices.Min(times) > slow
+}
 
 func (s settings) say(format string, args ...any) {
 	fmt.Fprintln(s.progress, time.Now().Format(time.TimeOnly), fmt.Sprintf(format, args...))

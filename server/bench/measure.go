@@ -95,7 +95,7 @@ func (l *lab) deployTimed(ctx context.Context, m *model) (*site, error) {
 			return nil, err
 		}
 		loads = append(loads, s.figures.loads...)
-		if s.figures.loads = loads; len(loads) == l.repeats() || !l.wants(loadRow) {
+		if s.figures.loads = loads; l.enough(loads) || !l.wants(loadRow) {
 			return s, nil
 		}
 		if err := s.close(ctx); err != nil {

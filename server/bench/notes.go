@@ -25,7 +25,7 @@ func (r *results) notes() string {
 	note(r.wants(moderationRow), "%s moderation requests were made through the API in random spaces, three in ten left pending. The rest are copies of their rows, "+
 		"made in SQL. A page has %d requests with their text, author and space, and no `totalCount`.", count(r.requests), queuePage)
 	note(r.wants(loadRow, impactRow), "A load is one `applyCommunity` on an empty database. An impact is a dry run that asks for the counts and the first 100 changes. "+
-		"Each is the median of %d.", r.repeats())
+		"Each is the median of %d, or a single run if that took over %s.", r.repeats(), span(slow))
 	note(r.wants(coldRow), "A cold start restarts the server. PostgreSQL stays up.")
 	note(r.rival.agreed > 0, "SpiceDB %s ran on the same machine, fully consistent, with the model in `server/bench/spicedb`. All its %s answers agreed with Spacekeeper's. "+
 		"OpenFGA was not run: its published rate is %d checks a second.", cmp.Or(r.rival.Version, "(which did not say its version)"), count(r.rival.agreed), publishedOpenFGARate)

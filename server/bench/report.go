@@ -159,7 +159,7 @@ func (r *results) moderationLines() (lines []line) {
 		lines = append(lines, line{
 			fmt.Sprintf("%s, %s requests stored", name, count(r.requests*r.copies)), latency(r.many[step]), "",
 			fmt.Sprintf("at most %d times as slow as with %s", mostModerationGrowth, count(r.requests)),
-			fmt.Sprintf("%s times %s", number(times), latency(r.few[step])), times <= mostModerationGrowth,
+			fmt.Sprintf("%s times the %s with %s", number(times), latency(r.few[step]), count(r.requests)), times <= mostModerationGrowth,
 		})
 	}
 	return lines
