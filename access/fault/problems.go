@@ -52,6 +52,7 @@ func (p *Problems) Add(line int, err error) bool {
 		p.failure = cmp.Or(p.failure, err)
 	case len(e.Problems) > 0:
 		for _, problem := range e.Problems {
+			problem.File = cmp.Or(problem.File, p.File)
 			p.add(problem)
 		}
 	default:

@@ -17,7 +17,7 @@ type changeFlags struct {
 func newChangeFlags(cmd *cobra.Command) *changeFlags {
 	c := &changeFlags{}
 	cmd.Flags().StringVar(&c.revision, "expected-revision", "", "stop with a conflict if the community has changed since this `revision`, which a plan prints")
-	cmd.Flags().IntVar(&c.mostChanges, "list-changes", 10_000, "how many changes to list, at most; all are counted")
+	cmd.Flags().IntVar(&c.mostChanges, "list-changes", 10_000, "how many changes a plan lists in full; of more it lists 1000 at most")
 	cmd.Flags().IntVar(&c.mostPairs, "list-impact", 50, "how many pairs of user and space a plan lists, at most; all are counted")
 	return c
 }

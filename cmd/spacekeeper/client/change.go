@@ -174,6 +174,9 @@ func (c *Client) Preview(ctx context.Context, m Mutation, revision string, mostC
 		}
 	}
 	outcome := &result.Outcome
+	if outcome.ChangeCount > mostChanges {
+		mostChanges = min(mostChanges, limit.Page) // A list that cannot be whole is not worth further dry runs.
+	}
 	outcome.Changes, err = collect(result, mostChanges, next("changes(first: %d, after: $after) "+changeFields),
 		func(p *payload) page[Change] { return p.Changes })
 	if err != nil || result.Impact == nil {

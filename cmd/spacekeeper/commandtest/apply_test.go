@@ -84,6 +84,7 @@ func TestPlanListsPastOnePage(t *testing.T) {
 		t.Errorf("got %d changes, %d listed, and %d pairs", plan.ChangeCount, len(subjects), plan.Impact.PairCount)
 	}
 	s.run(0, "plan", "--list-changes", "0", "--list-impact", "0", "-").prints("and 1200 more", "1200 users", "and 1200 more")
+	s.run(0, "plan", "--list-changes", "1199", "-").prints("and 200 more; --list-changes 1200")
 	s.run(0, "apply", "-").prints("and 200 more, which the audit log lists", "Applied 1200 changes")
 }
 

@@ -47,7 +47,8 @@ func TestImportNamesTheFileAndLineOfEveryMistake(t *testing.T) {
 		s.save("a.csv", "username,email\nnewcomer,\nother,nonsense\n"),
 		s.save("b.csv", "group,username,memberGroup\nwriters,edittor,\nwriters,newcomer,\n\"two\nlines\",clerk,\neveryone,clerk,\nleads,,leads\n"),
 		s.save("c.csv", "space,group,level,expires\n/nwes,writers,View,\n/news,writers,View,03/04/2027\n/news,payroll,no access,\n"),
-	).complains("a.csv:3: ", "b.csv:2: ", "b.csv:4: ", "b.csv:6: ", "b.csv:7: ", "c.csv:2: ", "c.csv:3: ", "c.csv:4: ")
+		s.save("d.csv", "username\n\x1b[0m\n"),
+	).complains("a.csv:3: ", "b.csv:2: ", "b.csv:4: ", "b.csv:6: ", "b.csv:7: ", "c.csv:2: ", "c.csv:3: ", "c.csv:4: ", "d.csv:2: ")
 	contains(t, failed.stderr, `did you mean "editor"?`, "ambiguous")
 }
 

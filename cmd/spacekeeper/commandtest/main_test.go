@@ -169,6 +169,11 @@ func same(t *testing.T, what, got, want string) {
 	}
 }
 
+func upTo(text, mark string) string {
+	before, _, _ := strings.Cut(text, mark)
+	return before
+}
+
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {

@@ -63,13 +63,13 @@ func TestAnEmptyOrCutOffFileDoesNotPrune(t *testing.T) {
 	defer s.stillHas(s.state())
 	whole, asJSON := s.export(), s.run(0, "export", "--json").out
 	for text, cause := range map[string]string{
-		"":                                      "empty",
-		"# users:\n":                            "empty",
-		"version: 1\n":                          "lists nothing",
-		"version: 1\nusers:\n":                  "lists nothing",
-		whole[:strings.Index(whole, "spaces:")]: "cut off",
-		asJSON[:len(asJSON)/2]:                  "cut off",
-		office[:strings.Index(office, "rs, lev")]:   "cut off",
+		"":                      "empty",
+		"# users:\n":            "empty",
+		"version: 1\n":          "lists nothing",
+		"version: 1\nusers:\n":  "lists nothing",
+		upTo(whole, "spaces:"):  "cut off",
+		asJSON[:len(asJSON)/2]:  "cut off",
+		upTo(office, "rs, lev"): "cut off",
 		s.run(0, "export", "--within", "/news").out: "export of a subtree",
 	} {
 		contains(t, s.reading(text).run(2, "apply", "--prune", "--yes", "-").stderr, cause)
@@ -79,7 +79,7 @@ func TestAnEmptyOrCutOffFileDoesNotPrune(t *testing.T) {
 func TestPruneWithoutAskingStillSaysWhatItRemoves(t *testing.T) {
 	t.Parallel()
 	s := start(t, office)
-	pruned := s.reading(office[:strings.Index(office, "\n  - path: /salaries")]).run(0, "apply", "--prune", "--yes", "--json", "-")
+	pruned := s.reading(upTo(office, "\n  - path: /salaries")).run(0, "apply", "--prune", "--yes", "--json", "-")
 	contains(t, pruned.stderr, "ends in the middle of a line", "this removes 1 space\n")
 	outcome := decode[client.Outcome](t, pruned.prints("SPACE_DELETED", "/salaries").out)
 	if outcome.DryRun || outcome.Impact.UserCount == 0 {

@@ -66,7 +66,7 @@ func TestASpaceAdministratorIsRefusedElsewhere(t *testing.T) {
 func TestAFileDoesNotRevealAHiddenSpace(t *testing.T) {
 	t.Parallel()
 	with := start(t, office, "version: 1\nspaces: [{path: /salaries/board}]").as("lead")
-	without := start(t, office[:strings.Index(office, "  - path: /salaries")], "version: 1\nspaces: [{path: /news/sport, name: Sport}]").as("lead")
+	without := start(t, upTo(office, "  - path: /salaries"), "version: 1\nspaces: [{path: /news/sport, name: Sport}]").as("lead")
 	defer with.stillHas(with.state())
 	for _, try := range []struct{ args, input string }{
 		{"apply -", "spaces: [{path: /salaries}]"},
