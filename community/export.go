@@ -64,6 +64,7 @@ func newExporter(world *access.World, groups []*access.Group) exporter {
 // directory lists the users, and the groups and levels that do not come with the installation.
 func (e exporter) directory(groups []*access.Group) *manifest.Document {
 	document, members, subgroups := &manifest.Document{}, map[access.GroupID][]manifest.Mention{}, e.Nesting.Inverse()
+	document.Users = make([]manifest.User, 0, len(e.Users))
 	for _, user := range e.Users {
 		document.Users = append(document.Users, manifest.User{Username: user.Username, Name: user.Name, Email: user.Email, Disabled: user.Disabled, Roles: user.Roles})
 		for _, group := range user.Groups {

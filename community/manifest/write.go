@@ -33,7 +33,7 @@ func Write(document *Document) string {
 	writeList(w, "\nspaces:", sorted(document.Spaces, func(s *Space) string { return strings.ReplaceAll(string(s.Path), "/", "\x00") }), w.space)
 	writeList(w, "\nassertions:", sorted(document.Assertions, func(*Assertion) string { return "" }), w.assertion)
 	w.line("\n", endMarker)
-	return w.String()
+	return strings.Join(append(w.chunks, string(w.last)), "")
 }
 
 // sorted points at the items in the order of their folded names.
@@ -50,13 +50,20 @@ func sorted[T any](items []T, name func(*T) string) []*T {
 	return pointers
 }
 
-type writer struct{ strings.Builder }
+// writer keeps its text in chunks. One growing buffer would leave five times a large file's size as garbage.
+type writer struct {
+	chunks []string
+	last   []byte
+}
 
 func (w *writer) line(parts ...string) {
+	const chunkSize = 64 << 10
 	for _, part := range parts {
-		w.WriteString(part)
+		w.last = append(w.last, part...)
 	}
-	w.WriteByte('\n')
+	if w.last = append(w.last, '\n'); len(w.last) >= chunkSize {
+		w.chunks, w.last = append(w.chunks, string(w.last)), w.last[:0]
+	}
 }
 
 func writeList[T any](w *writer, heading string, items []T, write func(T)) {
