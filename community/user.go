@@ -27,7 +27,7 @@ func (s *Session) Viewer() *access.User {
 	if !s.SignedIn() {
 		return nil
 	}
-	return s.Caller.User
+	return s.User
 }
 
 // FindUser is nil unless the caller is signed in or names themselves.

@@ -7825,8 +7825,8 @@ func (ec *executionContext) _ContentPermissions_permissions(ctx context.Context,
 			return obj.Permissions(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []access.Permission) graphql.Marshaler {
-			return ec.marshalNPermission2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v access.PermissionList) graphql.Marshaler {
+			return ec.marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -8716,8 +8716,8 @@ func (ec *executionContext) _EffectivePermissions_permissions(ctx context.Contex
 			return obj.Permissions(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []access.Permission) graphql.Marshaler {
-			return ec.marshalNPermission2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v access.PermissionList) graphql.Marshaler {
+			return ec.marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -14405,8 +14405,8 @@ func (ec *executionContext) _Override_permissions(ctx context.Context, field gra
 			return obj.Permissions(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []access.Permission) graphql.Marshaler {
-			return ec.marshalNPermission2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v access.PermissionList) graphql.Marshaler {
+			return ec.marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -14910,8 +14910,8 @@ func (ec *executionContext) _PermissionLevel_permissions(ctx context.Context, fi
 			return obj.Permissions(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []access.Permission) graphql.Marshaler {
-			return ec.marshalNPermission2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v access.PermissionList) graphql.Marshaler {
+			return ec.marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -29398,34 +29398,18 @@ func (ec *executionContext) marshalNPermission2githubᚗcomᚋspacekeeperᚋspac
 	return res
 }
 
-func (ec *executionContext) unmarshalNPermission2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionᚄ(ctx context.Context, v any) ([]access.Permission, error) {
-	vSlice := graphql.CoerceList(v)
-	var err error
-	res := make([]access.Permission, len(vSlice))
-	for i := range vSlice {
-		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermission(ctx, vSlice[i])
-		if err != nil {
-			return nil, err
-		}
-	}
-	return res, nil
+func (ec *executionContext) unmarshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx context.Context, v any) (access.PermissionList, error) {
+	var res access.PermissionList
+	err := res.UnmarshalGQL(v)
+	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNPermission2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionᚄ(ctx context.Context, sel ast.SelectionSet, v []access.Permission) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
-		fc := graphql.GetFieldContext(ctx)
-		fc.Result = &v[i]
-		return ec.marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermission(ctx, sel, v[i])
-	})
-
-	for _, e := range ret {
-		if e == graphql.Null {
-			return graphql.Null
-		}
+func (ec *executionContext) marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx context.Context, sel ast.SelectionSet, v access.PermissionList) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "[Permission!]!")
+		return graphql.Null
 	}
-
-	return ret
+	return v
 }
 
 func (ec *executionContext) marshalNPermissionLevel2ᚕᚖgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐLevelᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Level) graphql.Marshaler {
