@@ -10,12 +10,12 @@ type bitset []uint64
 
 func newBitset(size int) bitset { return make(bitset, (size+63)/64) }
 
-func (b bitset) has(i int32) bool { return b[i/64]&(1<<(i%64)) != 0 }
+func (b bitset) has(i int32) bool { return b[i>>6]&(1<<(i&63)) != 0 }
 
 func (b bitset) put(i int32, member bool) {
-	b[i/64] &^= 1 << (i % 64)
+	b[i>>6] &^= 1 << (i & 63)
 	if member {
-		b[i/64] |= 1 << (i % 64)
+		b[i>>6] |= 1 << (i & 63)
 	}
 }
 

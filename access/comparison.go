@@ -11,8 +11,8 @@ type Comparison struct {
 	before, after *roster
 	spaces        []SpacePair
 	sameLevels    bool
-	// changed marks the users whose account or groups differ.
-	changed bitset
+	// plain marks the users who are enabled, are no ADMIN, and whose account and groups stay as they are.
+	plain bitset
 	// crowds sorts users by all that matters about them when no rule singles them out.
 	crowds map[[2]*User]bitset
 }
@@ -36,12 +36,12 @@ func Compare(before, after *World) *Comparison {
 		after:      newRoster(after.Rules, usersAfter),
 		spaces:     alignSpaces(before.Spaces, after.Spaces),
 		sameLevels: maps.Equal(before.Levels, after.Levels),
-		changed:    newBitset(len(usersAfter)),
+		plain:      newBitset(len(usersAfter)),
 		crowds:     map[[2]*User]bitset{},
 	}
 	for i := range int32(len(usersAfter)) {
 		was, is := c.before.subjects[i], c.after.subjects[i]
-		c.changed.put(i, was.User != is.User || !slices.Equal(was.groups, is.groups))
+		c.plain.put(i, was.User == is.User && standIn(is.User) == anyUser && slices.Equal(was.groups, is.groups))
 		crowd := [2]*User{standIn(was.User), standIn(is.User)}
 		if c.crowds[crowd] == nil {
 			c.crowds[crowd] = newBitset(len(usersAfter))
@@ -128,24 +128,46 @@ func (c *Comparison) differs(pair SpacePair, was, is Subject) bool {
 	return before != after
 }
 
-// differing fills found with the users whose permissions in the space differ. Whole crowds are judged by their
-// stand-ins, and then those whom a rule singles out are judged one by one. seen is scratch space.
-func (c *Comparison) differing(pair SpacePair, found, seen bitset) {
-	clear(found)
-	clear(seen)
+// tally is the result of comparing one space, and scratch space for that.
+type tally struct{ differing, seen, apart bitset }
+
+func (c *Comparison) newTally() tally {
+	size := len(c.after.subjects)
+	return tally{newBitset(size), newBitset(size), newBitset(size)}
+}
+
+// count finds the users whose permissions in the space differ. Users who are alike in all that its rules ask about
+// are judged together, by a stand-in: the crowds, then the plain users who are in just one of the groups that the
+// rules name. The few who are left are judged one by one.
+func (c *Comparison) count(pair SpacePair, t tally) {
+	clear(t.differing)
+	clear(t.seen)
+	clear(t.apart)
 	for crowd, members := range c.crowds {
 		if c.differs(pair, Subject{User: crowd[0]}, Subject{User: crowd[1]}) {
-			found.addAll(members)
+			t.differing.addAll(members)
+		}
+	}
+	groups := slices.Concat(c.before.named(pair.Before, t.apart), c.after.named(pair.After, t.apart))
+	slices.Sort(groups)
+	for _, group := range slices.Compact(groups) {
+		member := Subject{User: anyUser, groups: []GroupID{group}}
+		differs := c.differs(pair, member, member)
+		for _, i := range c.before.members[group] {
+			t.differing.put(i, differs)
+			if t.seen.has(i) || !c.plain.has(i) {
+				t.apart.put(i, true)
+			}
+			t.seen.put(i, true)
+		}
+		for _, i := range c.after.members[group] {
+			if !c.plain.has(i) {
+				t.apart.put(i, true)
+			}
 		}
 	}
 	sameRules := c.sameLevels && slices.Equal(pair.Before, pair.After)
-	judge := func(i int32) bool {
-		if !seen.has(i) {
-			seen.put(i, true)
-			found.put(i, (!sameRules || c.changed.has(i)) && c.differs(pair, c.before.subjects[i], c.after.subjects[i]))
-		}
-		return true
+	for i := range t.apart.all() {
+		t.differing.put(i, (!sameRules || !c.plain.has(i)) && c.differs(pair, c.before.subjects[i], c.after.subjects[i]))
 	}
-	c.before.singledOut(pair.Before)(judge)
-	c.after.singledOut(pair.After)(judge)
 }

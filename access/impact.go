@@ -61,8 +61,7 @@ func (c *Comparison) Impact(ctx context.Context, onlooker Onlooker) (*Impact, er
 		sight         Sight
 	}
 	impact := &Impact{comparison: c, onlooker: onlooker}
-	size := len(c.after.subjects)
-	found, seen, everyone := newBitset(size), newBitset(size), newBitset(size)
+	t, everyone := c.newTally(), newBitset(len(c.after.subjects))
 	counts := map[rulesInForce]int{}
 	for _, pair := range c.spaces {
 		if err := ctx.Err(); err != nil {
@@ -77,9 +76,9 @@ func (c *Comparison) Impact(ctx context.Context, onlooker Onlooker) (*Impact, er
 		}
 		count, known := counts[key]
 		if !known {
-			impact.visiblyDiffering(short, key.sight, found, seen)
-			everyone.addAll(found)
-			count = found.count()
+			impact.visiblyDiffering(short, key.sight, t)
+			everyone.addAll(t.differing)
+			count = t.differing.count()
 			counts[key] = count
 		}
 		if count > 0 {
@@ -97,15 +96,15 @@ func (c *Comparison) Impact(ctx context.Context, onlooker Onlooker) (*Impact, er
 
 func (p SpacePair) essential() SpacePair { return SpacePair{p.Before.essential(), p.After.essential()} }
 
-func (m *Impact) visiblyDiffering(pair SpacePair, sight Sight, found, seen bitset) {
+func (m *Impact) visiblyDiffering(pair SpacePair, sight Sight, t tally) {
 	c := m.comparison
 	if sight == SeesAll {
-		c.differing(pair, found, seen)
+		c.count(pair, t)
 		return
 	}
-	clear(found)
+	clear(t.differing)
 	if self, exists := c.before.place[m.onlooker.User]; exists && sight == SeesSelf {
-		found.put(self, c.differs(pair, c.before.subjects[self], c.after.subjects[self]))
+		t.differing.put(self, c.differs(pair, c.before.subjects[self], c.after.subjects[self]))
 	}
 }
 
@@ -113,14 +112,14 @@ func (m *Impact) visiblyDiffering(pair SpacePair, sight Sight, found, seen bitse
 func (m *Impact) Changes(afterSpace, afterUser names.Key) iter.Seq[AccessChange] {
 	c := m.comparison
 	return func(yield func(AccessChange) bool) {
-		found, seen := newBitset(len(c.after.subjects)), newBitset(len(c.after.subjects))
+		t := c.newTally()
 		for _, pair := range m.affected {
 			space := pair.Space()
 			if space.Key < afterSpace {
 				continue
 			}
-			m.visiblyDiffering(pair, m.onlooker.Sight(pair), found, seen)
-			for i := range found.all() {
+			m.visiblyDiffering(pair, m.onlooker.Sight(pair), t)
+			for i := range t.differing.all() {
 				was, is := c.before.subjects[i], c.after.subjects[i]
 				change := AccessChange{User: lastSeen(was.User, is.User), Space: space}
 				if space.Key == afterSpace && change.User.Key <= afterUser {

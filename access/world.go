@@ -1,9 +1,6 @@
 package access
 
-import (
-	"iter"
-	"slices"
-)
+import "slices"
 
 // World is a whole community at one instant.
 type World struct {
@@ -36,24 +33,17 @@ func newRoster(rules *Rules, users []*User) *roster {
 	return r
 }
 
-// singledOut yields, perhaps repeatedly, the users whom a rule in the lineage tells apart from any other signed-in user.
-func (r *roster) singledOut(lineage Lineage) iter.Seq[int32] {
-	return func(yield func(int32) bool) {
-		for _, space := range lineage {
-			for _, grant := range space.Grants {
-				for _, member := range r.members[grant.GroupID] {
-					if !yield(member) {
-						return
-					}
-				}
-			}
-			for _, override := range space.Overrides {
-				if !yield(r.place[override.UserID]) {
-					return
-				}
-			}
+// named lists the groups that the lineage grants something to, and marks the users whom it has an override for.
+func (r *roster) named(lineage Lineage, overridden bitset) (groups []GroupID) {
+	for _, space := range lineage {
+		for _, grant := range space.Grants {
+			groups = append(groups, grant.GroupID)
+		}
+		for _, override := range space.Overrides {
+			overridden.put(r.place[override.UserID], true)
 		}
 	}
+	return groups
 }
 
 // anyEarns reports whether some user has Full control or Moderate by a rule. The built-in groups never have either.
