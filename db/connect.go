@@ -22,8 +22,9 @@ const connectTimeout = 5 * time.Second
 // parseURL adds what every connection needs: a limit on the time to make it, and a server that is no standby.
 func parseURL(address string) (pq.Config, error) {
 	settings, err := pq.NewConfig(address)
-	if malformed, ok := errors.AsType[*url.Error](err); ok {
-		err = malformed.Err // The rest repeats the password.
+	if _, malformed := errors.AsType[*url.Error](err); malformed {
+		// Even the inner cause can quote the password, as the port, if it has a / or # in it.
+		err = errors.New("check its form, and percent-encode any special characters in the password")
 	}
 	if err != nil {
 		return settings, fmt.Errorf("the database URL is not valid: %w", err)
