@@ -113,10 +113,13 @@ func (k *kind[V]) many(ctx context.Context, v *View, count int, lookup func(int)
 		return values, nil
 	}
 	loaded, err := k.LoadAll(ctx, v, missing)
+	if err != nil {
+		return nil, err
+	}
 	for i, value := range loaded {
 		values[places[i]] = value
 	}
-	return values, err
+	return values, nil
 }
 
 func byID[ID ~int64](ids []ID) func(int) db.Lookup {
