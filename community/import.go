@@ -26,7 +26,7 @@ type ImportCsvPayload struct{ *Outcome }
 
 // ImportCsv adds to what is there, under the rights of ApplyCommunity.
 func (c *Call) ImportCsv(ctx context.Context, in ImportCsvInput) (*ImportCsvPayload, error) {
-	if err := cmp.Or(c.admitFile(ctx), checkBatch("files", len(in.Files), limit.Batch)); err != nil {
+	if err := cmp.Or(c.admitFile(ctx), checkBatch("files", len(in.Files), limit.Batch), checkTotalSize(in.Files)); err != nil {
 		return nil, err
 	}
 	var read fault.Problems
@@ -58,6 +58,17 @@ func (c *Call) ImportCsv(ctx context.Context, in ImportCsvInput) (*ImportCsvPayl
 		return nil, err
 	}
 	return &ImportCsvPayload{outcome}, nil
+}
+
+// checkTotalSize does not rely on the limit on a request's body, since one variable can be the text of every file.
+func checkTotalSize(files []*CsvFileInput) error {
+	total := 0
+	for _, file := range files {
+		if total += len(file.Text); total > limit.File {
+			return fault.New(fault.LimitExceeded, "the files are too large together: the limit is %d MiB; import less at once", limit.File>>20)
+		}
+	}
+	return nil
 }
 
 func (a *applier) importUsers(sheet *manifest.Sheet) {

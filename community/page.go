@@ -102,6 +102,10 @@ func (o *order[T]) decode(cursor *string) (string, error) {
 	if cursor == nil {
 		return "", nil
 	}
+	const longest = 16 << 10 // Well above any key. A query can pass one variable thousands of times.
+	if len(*cursor) > longest {
+		return "", badCursor(*cursor)
+	}
 	text, err := base64.RawURLEncoding.DecodeString(*cursor)
 	key, ours := strings.CutPrefix(string(text), o.name+":")
 	if err != nil || !ours {

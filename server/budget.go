@@ -2,9 +2,12 @@ package server
 
 import (
 	"context"
+	"encoding/json"
+	"reflect"
 	"sync/atomic"
 
 	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/spacekeeper/spacekeeper/access/fault"
 )
@@ -45,22 +48,50 @@ func (b *budget) resolve(ctx context.Context, next graphql.Resolver) (any, error
 		return nil, ctx.Err()
 	}
 	value, err := next(ctx)
-	if length := textLength(value); length >= bytesPerField && b.fields.Add(int64(length/bytesPerField)) > b.mostFields {
+	if more := weigh(ctx, value); more > 0 && b.fields.Add(int64(more)) > b.mostFields {
 		return nil, b.tooLarge()
 	}
 	return value, err
 }
 
-func textLength(value any) int {
-	switch text := value.(type) {
-	case string:
-		return len(text)
-	case *string:
-		if text != nil {
-			return len(*text)
-		}
+// weigh is what a field's value counts beyond the field itself: its text, or else the __typename of its objects,
+// which gqlgen answers without asking resolve. It goes by kind, since ids and paths have types of their own.
+func weigh(ctx context.Context, value any) int {
+	held, objects := reflect.Indirect(reflect.ValueOf(value)), 1
+	switch kind := held.Kind(); {
+	case kind == reflect.Invalid:
+		return 0
+	case kind == reflect.String, held.Type() == reflect.TypeFor[json.RawMessage]():
+		return held.Len() / bytesPerField
+	case kind == reflect.Slice:
+		objects = held.Len()
 	}
-	return 0
+	aliased, plain := typenames(graphql.GetFieldContext(ctx).Field.Selections)
+	return objects * (aliased + min(plain, 1)) // Some clients add a plain one to every fragment.
+}
+
+func typenames(set ast.SelectionSet) (aliased, plain int) {
+	for _, selection := range set {
+		var inner ast.SelectionSet
+		switch selection := selection.(type) {
+		case *ast.Field:
+			if selection.Name != "__typename" {
+				continue
+			}
+			if selection.Alias == selection.Name {
+				plain++
+			} else {
+				aliased++
+			}
+		case *ast.InlineFragment:
+			inner = selection.SelectionSet
+		case *ast.FragmentSpread:
+			inner = selection.Definition.SelectionSet
+		}
+		moreAliased, morePlain := typenames(inner)
+		aliased, plain = aliased+moreAliased, plain+morePlain
+	}
+	return aliased, plain
 }
 
 func (b *budget) overspent() bool { return b.fields.Load() > b.mostFields }

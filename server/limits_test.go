@@ -1,9 +1,11 @@
 package server_test
 
 import (
+	"encoding/base64"
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -79,6 +81,63 @@ func TestTheAnswerItselfIsBounded(t *testing.T) {
 	got := s.Admin().Do("{"+guardtest.Repeat(20, `a%[1]d: users(after: "?"){totalCount} `)+"}", nil)
 	if got.Code() != fault.BadInput || len(got.Errors) != 6 || got.Errors[5].Extensions.Code != fault.LimitExceeded {
 		t.Errorf("20 errors with a limit of 5: got %s", got.Body)
+	}
+}
+
+func TestEveryKindOfFieldCountsTowardsTheAnswer(t *testing.T) {
+	s := start(t, func(c *server.Config) { c.Limits.Fields = 100 })
+	path := strings.Repeat("/"+strings.Repeat("p", 99), 5)
+	for end := 100; end <= len(path); end += 100 {
+		s.Admin().Must(`mutation($p: String!) { createSpace(input: {path: $p}) { revision } }`, servertest.Variables{"p": path[:end]})
+	}
+	long := `"` + strings.Repeat("x", 1000) + `"`
+	for _, shape := range []struct{ what, before, field, after string }{
+		{"an id that is given back", "mutation{withdrawRequests(input: {ids: [" + long + "]}){results{", "id", "}}}"},
+		{"a path", `{space(id: "` + path + `"){`, "path", "}}"},
+		{"JSON", `mutation{createGroup(input: {name: "new", dryRun: true, description: ` + long + "}){changes{nodes{", "after", "}}}}"},
+		{"__typename", "{permissionLevels{nodes{", "__typename", "}}}"},
+		{"__typename in a fragment", "{permissionLevels{nodes{...F}}} fragment F on Node{...{", "__typename", "}}"},
+	} {
+		for times, code := range map[int]fault.Code{2: "", 30: fault.LimitExceeded} {
+			got := s.Admin().Do(shape.before+guardtest.Repeat(times, "a%[1]d: "+shape.field+" ")+shape.after, nil)
+			if got.Code() != code {
+				t.Errorf("%s, %d times: got %.300s", shape.what, times, got.Body)
+			}
+		}
+	}
+}
+
+func TestAVariableCountsEachTimeItIsUsed(t *testing.T) {
+	s := start(t, func(*server.Config) {})
+	actions := slices.Repeat([]string{"VIEW"}, 1000)
+	content := map[string]any{"contentType": "POLL", "permissions": actions}
+	levels := "mutation($v: [ContentPermissionsInput!]){" +
+		guardtest.Repeat(200, `a%[1]d: createPermissionLevel(input: {name: "l", content: $v}){revision}`) + "}"
+	for _, use := range []struct {
+		what, query string
+		variable    any
+		code        fault.Code
+		words       string
+	}{
+		{
+			"a list in each item of a list",
+			`mutation($v: [Permission!]){createPermissionLevel(input: {name: "l", content: [` +
+				guardtest.Repeat(200, "{contentType: POLL, permissions: $v}") + "]}){revision}}",
+			actions, fault.LimitExceeded, "could have",
+		},
+		{"a list inside a list", levels, []any{content}, fault.LimitExceeded, "could have"},
+		{"a list inside a lone item", levels, content, fault.LimitExceeded, "could have"},
+		{
+			"the text of many files",
+			"mutation($v: String!){importCsv(input: {files: [" + guardtest.Repeat(65, `{name: "f%[1]d", text: $v}`) + "]}){revision}}",
+			strings.Repeat("x", 1<<20), fault.LimitExceeded, "too large together",
+		},
+		{
+			"a long cursor", "query($v: String){users(after: $v){totalCount}}",
+			base64.RawURLEncoding.EncodeToString([]byte("user:" + strings.Repeat("x", 1<<20))), fault.BadInput, "not a cursor",
+		},
+	} {
+		want(t, use.what, s.Admin().Do(use.query, servertest.Variables{"v": use.variable}), 200, use.code, use.words)
 	}
 }
 

@@ -1,6 +1,8 @@
 package guard
 
 import (
+	"reflect"
+
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
@@ -18,11 +20,20 @@ type estimator struct {
 	schema    *ast.Schema
 	variables map[string]any
 	varies    bool
+	// measured keeps a large variable that is used many times from being walked each time.
+	measured map[string]lists
+}
+
+// lists measures those in a value, at any depth.
+type lists struct{ longest, items int }
+
+func (l *lists) add(other lists) {
+	l.longest, l.items = max(l.longest, other.longest), l.items+other.items
 }
 
 // estimate needs a valid operation. varies reports that other variables could give another cost.
 func estimate(schema *ast.Schema, operation *ast.OperationDefinition, variables map[string]any) (cost float64, varies bool) {
-	e := estimator{schema: schema, variables: variables}
+	e := estimator{schema: schema, variables: variables, measured: map[string]lists{}}
 	cost = e.selections(operation.SelectionSet, unpagedLength)
 	return cost, e.varies
 }
@@ -44,15 +55,15 @@ func (e *estimator) selections(set ast.SelectionSet, length int) float64 {
 }
 
 func (e *estimator) field(field *ast.Field, inherited int) float64 {
-	items := 0
+	var given lists
 	for _, argument := range field.Arguments {
-		items = max(items, e.longestList(argument.Value))
+		given.add(e.listsIn(argument.Value))
 	}
-	length, told := items, items > 0
+	length, told := given.longest, given.longest > 0
 	if first := field.Definition.Arguments.ForName("first"); first != nil {
 		length, told = e.pageSize(field), true
 	}
-	own := float64(1 + itemCost*items)
+	own := float64(1 + itemCost*given.items)
 	if field.Definition.Type.Elem == nil {
 		if !told {
 			length = unpagedLength
@@ -86,36 +97,39 @@ func (e *estimator) pageSize(field *ast.Field) int {
 	return int(min(max(size, 0), limit.Page))
 }
 
-func (e *estimator) longestList(value *ast.Value) int {
-	longest := 0
+func (e *estimator) listsIn(value *ast.Value) (found lists) {
 	switch value.Kind {
 	case ast.Variable:
 		if value.ExpectedType.Elem != nil || value.Definition.Kind == ast.InputObject {
 			e.varies = true
-			return longestIn(e.variables[value.Raw])
+			if _, known := e.measured[value.Raw]; !known {
+				e.measured[value.Raw] = measure(e.variables[value.Raw])
+			}
+			return e.measured[value.Raw]
 		}
 	case ast.ListValue:
-		longest = len(value.Children)
+		found = lists{len(value.Children), len(value.Children)}
 	default:
 	}
 	for _, child := range value.Children {
 		if child.Value.ExpectedType != nil { // What is inside a custom scalar has no type.
-			longest = max(longest, e.longestList(child.Value))
+			found.add(e.listsIn(child.Value))
 		}
 	}
-	return longest
+	return found
 }
 
-// longestIn does not look inside a list, so that a large variable used many times is not walked each time.
-func longestIn(value any) int {
-	longest := 0
-	switch value := value.(type) {
-	case []any:
-		return len(value)
-	case map[string]any:
-		for _, member := range value {
-			longest = max(longest, longestIn(member))
+// measure takes a slice of any type, since a lone value that was given for a list is wrapped in one of its own.
+func measure(variable any) (found lists) {
+	if object, ok := variable.(map[string]any); ok {
+		for _, member := range object {
+			found.add(measure(member))
+		}
+	} else if list := reflect.ValueOf(variable); list.Kind() == reflect.Slice {
+		found = lists{list.Len(), list.Len()}
+		for i := range list.Len() {
+			found.add(measure(list.Index(i).Interface()))
 		}
 	}
-	return longest
+	return found
 }
