@@ -126,7 +126,7 @@ func (t *Tx) ListRequests(ctx context.Context, q RequestFilter, after RequestID,
 		candidates = []string{`SELECT r.id FROM requests r WHERE r.id > ` + from + ` AND ` + where}
 	}
 	page := strings.Join(candidates, " UNION ") + ` ORDER BY 1 LIMIT ` + limit
-	return selectAll[*Request](ctx, t, planAfresh+selectRequests+` WHERE r.id = ANY (ARRAY(`+page+`)) ORDER BY r.id`, f.args...)
+	return selectTexts[Request](ctx, t, planAfresh+selectRequests+` WHERE r.id = ANY (ARRAY(`+page+`)) ORDER BY r.id`, f.args...)
 }
 
 // CountRequests counts those that pass the filter.

@@ -90,7 +90,7 @@ const selectRequests = `
 
 // Requests reads those that exist, whoever may see them.
 func (t *Tx) Requests(ctx context.Context, ids []RequestID) (map[RequestID]*Request, error) {
-	rows, err := selectAll[*Request](ctx, t, selectRequests+` WHERE r.id = ANY ($1)`, idArray(ids))
+	rows, err := selectTexts[Request](ctx, t, selectRequests+` WHERE r.id = ANY ($1)`, idArray(ids))
 	requests := make(map[RequestID]*Request, len(rows))
 	for _, request := range rows {
 		requests[request.ID] = request
@@ -154,7 +154,7 @@ const unnestSpans = `unnest($1::bigint[], $2::bigint[], $3::bigint[]) WITH ORDIN
 
 // Versions lists the texts of requests, oldest first.
 func (t *Tx) Versions(ctx context.Context, spans []Span) (map[Span][]*Version, error) {
-	rows, err := selectAll[struct {
+	rows, err := selectTexts[struct {
 		Place int
 		Version
 	}](ctx, t, `
@@ -163,8 +163,8 @@ func (t *Tx) Versions(ctx context.Context, spans []Span) (map[Span][]*Version, e
 			WHERE request_id = span.request AND version > span.after ORDER BY version LIMIT span.most
 		) v ORDER BY place, version`, spanArgs(spans)...)
 	versions := map[Span][]*Version{}
-	for i, row := range rows {
-		versions[spans[row.Place-1]] = append(versions[spans[row.Place-1]], &rows[i].Version)
+	for _, row := range rows {
+		versions[spans[row.Place-1]] = append(versions[spans[row.Place-1]], &row.Version)
 	}
 	return versions, err
 }

@@ -22,6 +22,8 @@ type Tx struct {
 	release func()
 	// events wait for the commit, so that the feed's lock is held briefly.
 	events []Event
+	// textRead counts the bytes that selectTexts has read.
+	textRead int
 }
 
 // Snapshot begins a transaction that only reads, and sees one committed state.

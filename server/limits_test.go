@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/spacekeeper/spacekeeper/access/fault"
+	"github.com/spacekeeper/spacekeeper/access/limit"
 	"github.com/spacekeeper/spacekeeper/server"
 	"github.com/spacekeeper/spacekeeper/server/guard/guardtest"
 	"github.com/spacekeeper/spacekeeper/server/servertest"
@@ -139,6 +140,19 @@ func TestAVariableCountsEachTimeItIsUsed(t *testing.T) {
 	} {
 		want(t, use.what, s.Admin().Do(use.query, servertest.Variables{"v": use.variable}), 200, use.code, use.words)
 	}
+}
+
+func TestTextThatIsReadButNotShownIsBounded(t *testing.T) {
+	s := start(t, func(*server.Config) {})
+	author := s.As(s.TokenFor("author"))
+	submit(author, "long", strings.Repeat("😀", limit.Body))
+	pagesOfEach := func(n int) string {
+		return "{" + guardtest.Repeat(n, "a%[1]d: moderationRequests{totalCount}") +
+			"moderationRequests{nodes{" + guardtest.Repeat(n, "a%[1]d: versions(first: %[2]d){totalCount}") + "}}}"
+	}
+	const half = limit.TextRead / (4 * limit.Body) / 2 // So that it takes both the requests and the versions.
+	want(t, "past the limit", author.Do(pagesOfEach(half+1), nil), 200, fault.LimitExceeded, "MiB of submitted text")
+	author.Must(pagesOfEach(10), nil)
 }
 
 // untilRefused repeats a request until it gets 429, and gives how many got the usual status before that.

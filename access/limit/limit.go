@@ -22,6 +22,8 @@ const (
 	Path = 2000
 	// File is the size of a community file or a CSV file, also with its aliases expanded.
 	File = 64 << 20
+	// TextRead is how much submitted text one operation may read from the database.
+	TextRead = 256 << 20
 )
 
 // Counts.

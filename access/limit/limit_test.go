@@ -22,7 +22,7 @@ func TestTheManualStatesTheLimits(t *testing.T) {
 		"Custom levels": limit.CustomLevels, "Tokens of": limit.TokensPerUser, "A token that": limit.TokenLength,
 		"A `contentId`": limit.ContentID, "The title": limit.Title, "Its body": limit.Body, "Its link": limit.Link,
 		"A moderator's note": limit.Note, "A page": limit.Page, "Items in": limit.Batch, "Members": limit.Members,
-		"A community file": limit.File >> 20, "Mistakes": limit.Problems,
+		"A community file": limit.File >> 20, "Mistakes": limit.Problems, "Submitted text": limit.TextRead >> 20,
 	} {
 		if !regexp.MustCompile(`\n\| ` + row + `[^|]*\| \D*` + strconv.Itoa(value) + `\b`).MatchString(manual) {
 			t.Errorf("docs/limits.md does not give %d for %q", value, row)
