@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/spacekeeper/spacekeeper/access/fault"
 	"github.com/spacekeeper/spacekeeper/access/names"
 	"github.com/spacekeeper/spacekeeper/db"
 )
@@ -54,6 +55,9 @@ func (s *Session) auditReach(ctx context.Context) (query db.AuditFilter, err err
 func (s *Session) auditQuery(ctx context.Context, filter AuditFilter) (query db.AuditFilter, err error) {
 	if err := s.requireSomeRules(ctx, "read the audit log"); err != nil {
 		return query, err
+	}
+	if filter.Since != nil && filter.Until != nil && filter.Until.Before(*filter.Since) {
+		return query, fault.New(fault.BadInput, "until is earlier than since, so nothing could match; swap them")
 	}
 	if query, err = s.auditReach(ctx); err != nil {
 		return query, err

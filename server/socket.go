@@ -155,7 +155,9 @@ func (s *socket) initialise(ctx context.Context, payload json.RawMessage) (webso
 			s.authorization = []string{*fields.Authorization}
 		}
 		if fields.ActAs != nil {
-			s.actAs = []string{*fields.ActAs}
+			// Null, as from an unset variable, names nobody and is refused like the empty text.
+			s.actAs = []string{""}
+			_ = json.Unmarshal(fields.ActAs, &s.actAs[0])
 		}
 	}
 	if _, err := s.authenticate(ctx); err != nil {
@@ -171,8 +173,8 @@ func (s *socket) initialise(ctx context.Context, payload json.RawMessage) (webso
 }
 
 type credentialFields struct {
-	Authorization *string `json:"Authorization"`
-	ActAs         *string `json:"Act-As"`
+	Authorization *string         `json:"Authorization"`
+	ActAs         json.RawMessage `json:"Act-As"`
 }
 
 // send closes the socket if it fails, as it does when the client is too slow to take the message.

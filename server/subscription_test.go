@@ -94,6 +94,7 @@ func TestSocketProtocol(t *testing.T) {
 		{false, `{"type": "connection_init", "payload": {"Authorization": 1}}`, 4400},
 		{false, `{"type": "connection_init", "payload": {"Authorization": "Bearer wrong"}}`, 4403},
 		{false, `{"type": "connection_init", "payload": {"Act-As": "author"}}`, 4403},
+		{false, `{"type": "connection_init", "payload": {"Authorization": "Bearer ` + servertest.AdminToken + `", "Act-As": null}}`, 4403},
 		{true, initialise, 4429},
 		{true, follow, 4409},
 		{true, `{"type": "subscribe", "payload": {}}`, 4400},

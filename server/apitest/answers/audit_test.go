@@ -103,6 +103,7 @@ func TestAuditFilters(t *testing.T) {
 		same(t, name, h.found(t, "admin", c.filter), c.want)
 	}
 	refused(t, h.Admin().Do(auditQuery, vars{"filter": vars{"user": "a\x00b"}}), fault.BadInput)
+	refused(t, h.Admin().Do(auditQuery, vars{"filter": vars{"since": h.entries[5].At, "until": h.entries[2].At}}), fault.BadInput)
 }
 
 func TestAuditPaging(t *testing.T) {
