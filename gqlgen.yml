@@ -54,6 +54,7 @@ models:
   ModerationQueue: {model: github.com/spacekeeper/spacekeeper/access.Queue}
   ModerationEventKind: {model: github.com/spacekeeper/spacekeeper/db.EventKind}
   ContentPermissions: {model: github.com/spacekeeper/spacekeeper/access.ContentPermissions}
+  EffectivePermissions: {model: github.com/spacekeeper/spacekeeper/graph/output.EffectivePermissions}
   PermissionLevel: {model: github.com/spacekeeper/spacekeeper/access.Level}
   Token: {model: github.com/spacekeeper/spacekeeper/access.Token}
   Identity: {model: github.com/spacekeeper/spacekeeper/access.Identity}

@@ -108,13 +108,17 @@ func (r *Rules) Holders(lineage Lineage, right Right) func(*User) bool {
 	managingGroups, managingUsers := r.Mentioned(lineage, FullControlBit)
 	groups, users = append(groups, managingGroups...), append(users, managingUsers...)
 	slices.Sort(groups)
-	slices.Sort(users)
-	groups = r.Nesting.Inverse().Above(groups)
+	// Ids share the bits of this sieve, which only lets a few more users through to the evaluation.
+	const size = 1 << 15
+	sieve := newBitset(size)
+	for _, group := range r.Nesting.Inverse().Above(groups) {
+		sieve.put(int32(group%size), true)
+	}
+	for _, user := range users {
+		sieve.put(int32(user%size), true)
+	}
+	passes := func(group GroupID) bool { return sieve.has(int32(group % size)) }
 	return func(user *User) bool {
-		_, concerned := slices.BinarySearch(users, user.ID)
-		for i := 0; !concerned && i < len(user.Groups); i++ {
-			_, concerned = slices.BinarySearch(groups, user.Groups[i])
-		}
-		return (concerned || user.Is(Admin)) && holds(user)
+		return (sieve.has(int32(user.ID%size)) || slices.ContainsFunc(user.Groups, passes) || user.Is(Admin)) && holds(user)
 	}
 }

@@ -113,7 +113,7 @@ type Levels map[LevelID]*Level
 func (l *Level) Category() Category { return l.Set.Category() }
 
 // Permissions is the level's row of the table.
-func (l *Level) Permissions() PermissionList { return l.Set.Permissions() }
+func (l *Level) Permissions() []Permission { return l.Set.Permissions() }
 
 // Content splits the level by content type.
 func (l *Level) Content() []ContentPermissions { return l.Set.Content() }

@@ -86,8 +86,8 @@ var permissionBits = func() []Set {
 }()
 
 // Permissions lists everything held on at least one content type, with the space-wide permissions.
-func (s Set) Permissions() PermissionList {
-	permissions := make(PermissionList, 0, len(Permissions))
+func (s Set) Permissions() []Permission {
+	permissions := make([]Permission, 0, len(Permissions))
 	for i, bits := range permissionBits {
 		if s&bits != 0 {
 			permissions = append(permissions, Permissions[i])
@@ -123,7 +123,7 @@ func (s Set) Content() []ContentPermissions {
 }
 
 // Permissions lists the actions held on the type.
-func (c ContentPermissions) Permissions() PermissionList { return c.Held.Permissions() }
+func (c ContentPermissions) Permissions() []Permission { return c.Held.Permissions() }
 
 // Level is the shorthand that gives exactly these actions, ContentAdvanced if there is none, or nil for no actions.
 func (c ContentPermissions) Level() *ContentLevel {

@@ -20,6 +20,7 @@ import (
 	"github.com/spacekeeper/spacekeeper/access/names"
 	"github.com/spacekeeper/spacekeeper/community"
 	"github.com/spacekeeper/spacekeeper/db"
+	"github.com/spacekeeper/spacekeeper/graph/output"
 	"github.com/spacekeeper/spacekeeper/graph/scalar"
 	gqlparser "github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -190,8 +191,8 @@ type SpaceResolver interface {
 	Inheritors(ctx context.Context, obj *community.Space, first *int32, after *string) (*community.Connection[*community.Space], error)
 	Grants(ctx context.Context, obj *community.Space, first *int32, after *string) (*community.Connection[*community.Grant], error)
 	Overrides(ctx context.Context, obj *community.Space, first *int32, after *string) (*community.Connection[*community.Override], error)
-	EffectivePermissions(ctx context.Context, obj *community.Space, user names.Ref) (*community.EffectivePermissions, error)
-	ViewerPermissions(ctx context.Context, obj *community.Space) (*community.EffectivePermissions, error)
+	EffectivePermissions(ctx context.Context, obj *community.Space, user names.Ref) (*output.EffectivePermissions, error)
+	ViewerPermissions(ctx context.Context, obj *community.Space) (*output.EffectivePermissions, error)
 	Users(ctx context.Context, obj *community.Space, permission access.Permission, contentType *access.ContentType, first *int32, after *string) (*community.Connection[*access.User], error)
 	Moderation(ctx context.Context, obj *community.Space) ([]*community.ModerationSetting, error)
 	ModerationRoute(ctx context.Context, obj *community.Space, author *names.Ref) (*community.ModerationRoute, error)
@@ -7825,8 +7826,8 @@ func (ec *executionContext) _ContentPermissions_permissions(ctx context.Context,
 			return obj.Permissions(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v access.PermissionList) graphql.Marshaler {
-			return ec.marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []access.Permission) graphql.Marshaler {
+			return ec.marshalNPermission2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -8704,7 +8705,7 @@ func (ec *executionContext) fieldContext_DeleteUserPayload_orphanedRequestCount(
 	return graphql.NewScalarFieldContext("DeleteUserPayload", field, false, false, "Int")
 }
 
-func (ec *executionContext) _EffectivePermissions_permissions(ctx context.Context, field graphql.CollectedField, obj *community.EffectivePermissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _EffectivePermissions_permissions(ctx context.Context, field graphql.CollectedField, obj *output.EffectivePermissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -8716,8 +8717,8 @@ func (ec *executionContext) _EffectivePermissions_permissions(ctx context.Contex
 			return obj.Permissions(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v access.PermissionList) graphql.Marshaler {
-			return ec.marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v output.PermissionList) graphql.Marshaler {
+			return ec.marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋgraphᚋoutputᚐPermissionListᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -8727,7 +8728,7 @@ func (ec *executionContext) fieldContext_EffectivePermissions_permissions(_ cont
 	return graphql.NewScalarFieldContext("EffectivePermissions", field, true, false, "Permission")
 }
 
-func (ec *executionContext) _EffectivePermissions_content(ctx context.Context, field graphql.CollectedField, obj *community.EffectivePermissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _EffectivePermissions_content(ctx context.Context, field graphql.CollectedField, obj *output.EffectivePermissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -8739,8 +8740,8 @@ func (ec *executionContext) _EffectivePermissions_content(ctx context.Context, f
 			return obj.Content(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []access.ContentPermissions) graphql.Marshaler {
-			return ec.marshalNContentPermissions2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐContentPermissionsᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v output.ContentList) graphql.Marshaler {
+			return ec.marshalNContentPermissions2githubᚗcomᚋspacekeeperᚋspacekeeperᚋgraphᚋoutputᚐContentListᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -8759,7 +8760,7 @@ func (ec *executionContext) fieldContext_EffectivePermissions_content(_ context.
 	return fc, nil
 }
 
-func (ec *executionContext) _EffectivePermissions_capabilities(ctx context.Context, field graphql.CollectedField, obj *community.EffectivePermissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _EffectivePermissions_capabilities(ctx context.Context, field graphql.CollectedField, obj *output.EffectivePermissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -8782,7 +8783,7 @@ func (ec *executionContext) fieldContext_EffectivePermissions_capabilities(_ con
 	return graphql.NewScalarFieldContext("EffectivePermissions", field, true, false, "Capability")
 }
 
-func (ec *executionContext) _EffectivePermissions_can(ctx context.Context, field graphql.CollectedField, obj *community.EffectivePermissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _EffectivePermissions_can(ctx context.Context, field graphql.CollectedField, obj *output.EffectivePermissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -8826,7 +8827,7 @@ func (ec *executionContext) fieldContext_EffectivePermissions_can(ctx context.Co
 	return fc, nil
 }
 
-func (ec *executionContext) _EffectivePermissions_explain(ctx context.Context, field graphql.CollectedField, obj *community.EffectivePermissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _EffectivePermissions_explain(ctx context.Context, field graphql.CollectedField, obj *output.EffectivePermissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -8870,7 +8871,7 @@ func (ec *executionContext) fieldContext_EffectivePermissions_explain(ctx contex
 	return fc, nil
 }
 
-func (ec *executionContext) _EffectivePermissions_explanations(ctx context.Context, field graphql.CollectedField, obj *community.EffectivePermissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _EffectivePermissions_explanations(ctx context.Context, field graphql.CollectedField, obj *output.EffectivePermissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -14405,8 +14406,8 @@ func (ec *executionContext) _Override_permissions(ctx context.Context, field gra
 			return obj.Permissions(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v access.PermissionList) graphql.Marshaler {
-			return ec.marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []access.Permission) graphql.Marshaler {
+			return ec.marshalNPermission2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -14910,8 +14911,8 @@ func (ec *executionContext) _PermissionLevel_permissions(ctx context.Context, fi
 			return obj.Permissions(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v access.PermissionList) graphql.Marshaler {
-			return ec.marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []access.Permission) graphql.Marshaler {
+			return ec.marshalNPermission2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -17569,8 +17570,8 @@ func (ec *executionContext) _Space_effectivePermissions(ctx context.Context, fie
 			return ec.Resolvers.Space().EffectivePermissions(ctx, obj, fc.Args["user"].(names.Ref))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *community.EffectivePermissions) graphql.Marshaler {
-			return ec.marshalOEffectivePermissions2ᚖgithubᚗcomᚋspacekeeperᚋspacekeeperᚋcommunityᚐEffectivePermissions(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *output.EffectivePermissions) graphql.Marshaler {
+			return ec.marshalOEffectivePermissions2ᚖgithubᚗcomᚋspacekeeperᚋspacekeeperᚋgraphᚋoutputᚐEffectivePermissions(ctx, selections, v)
 		},
 		true,
 		false,
@@ -17612,8 +17613,8 @@ func (ec *executionContext) _Space_viewerPermissions(ctx context.Context, field 
 			return ec.Resolvers.Space().ViewerPermissions(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *community.EffectivePermissions) graphql.Marshaler {
-			return ec.marshalNEffectivePermissions2ᚖgithubᚗcomᚋspacekeeperᚋspacekeeperᚋcommunityᚐEffectivePermissions(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *output.EffectivePermissions) graphql.Marshaler {
+			return ec.marshalNEffectivePermissions2ᚖgithubᚗcomᚋspacekeeperᚋspacekeeperᚋgraphᚋoutputᚐEffectivePermissions(ctx, selections, v)
 		},
 		true,
 		true,
@@ -24329,7 +24330,7 @@ func (ec *executionContext) _DeleteUserPayload(ctx context.Context, sel ast.Sele
 
 var effectivePermissionsImplementors = []string{"EffectivePermissions"}
 
-func (ec *executionContext) _EffectivePermissions(ctx context.Context, sel ast.SelectionSet, obj *community.EffectivePermissions) graphql.Marshaler {
+func (ec *executionContext) _EffectivePermissions(ctx context.Context, sel ast.SelectionSet, obj *output.EffectivePermissions) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, effectivePermissionsImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -28475,6 +28476,14 @@ func (ec *executionContext) marshalNContentPermissions2githubᚗcomᚋspacekeepe
 	return ec._ContentPermissions(ctx, sel, &v)
 }
 
+func (ec *executionContext) marshalNContentPermissions2githubᚗcomᚋspacekeeperᚋspacekeeperᚋgraphᚋoutputᚐContentListᚄ(ctx context.Context, sel ast.SelectionSet, v output.ContentList) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "[ContentPermissions!]!")
+		return graphql.Null
+	}
+	return graphql.WrapContextMarshaler(ctx, v)
+}
+
 func (ec *executionContext) marshalNContentPermissions2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐContentPermissionsᚄ(ctx context.Context, sel ast.SelectionSet, v []access.ContentPermissions) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
@@ -28667,7 +28676,7 @@ func (ec *executionContext) unmarshalNDeleteUserInput2githubᚗcomᚋspacekeeper
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNEffectivePermissions2ᚖgithubᚗcomᚋspacekeeperᚋspacekeeperᚋcommunityᚐEffectivePermissions(ctx context.Context, sel ast.SelectionSet, v *community.EffectivePermissions) graphql.Marshaler {
+func (ec *executionContext) marshalNEffectivePermissions2ᚖgithubᚗcomᚋspacekeeperᚋspacekeeperᚋgraphᚋoutputᚐEffectivePermissions(ctx context.Context, sel ast.SelectionSet, v *output.EffectivePermissions) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "EffectivePermissions!")
 		return graphql.Null
@@ -29398,18 +29407,48 @@ func (ec *executionContext) marshalNPermission2githubᚗcomᚋspacekeeperᚋspac
 	return res
 }
 
-func (ec *executionContext) unmarshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx context.Context, v any) (access.PermissionList, error) {
-	var res access.PermissionList
+func (ec *executionContext) unmarshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋgraphᚋoutputᚐPermissionListᚄ(ctx context.Context, v any) (output.PermissionList, error) {
+	var res output.PermissionList
 	err := res.UnmarshalGQL(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionListᚄ(ctx context.Context, sel ast.SelectionSet, v access.PermissionList) graphql.Marshaler {
+func (ec *executionContext) marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋgraphᚋoutputᚐPermissionListᚄ(ctx context.Context, sel ast.SelectionSet, v output.PermissionList) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "[Permission!]!")
 		return graphql.Null
 	}
 	return v
+}
+
+func (ec *executionContext) unmarshalNPermission2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionᚄ(ctx context.Context, v any) ([]access.Permission, error) {
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]access.Permission, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermission(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) marshalNPermission2ᚕgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermissionᚄ(ctx context.Context, sel ast.SelectionSet, v []access.Permission) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNPermission2githubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐPermission(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) marshalNPermissionLevel2ᚕᚖgithubᚗcomᚋspacekeeperᚋspacekeeperᚋaccessᚐLevelᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Level) graphql.Marshaler {
@@ -30344,7 +30383,7 @@ func (ec *executionContext) marshalODeleteUserPayload2ᚖgithubᚗcomᚋspacekee
 	return ec._DeleteUserPayload(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOEffectivePermissions2ᚖgithubᚗcomᚋspacekeeperᚋspacekeeperᚋcommunityᚐEffectivePermissions(ctx context.Context, sel ast.SelectionSet, v *community.EffectivePermissions) graphql.Marshaler {
+func (ec *executionContext) marshalOEffectivePermissions2ᚖgithubᚗcomᚋspacekeeperᚋspacekeeperᚋgraphᚋoutputᚐEffectivePermissions(ctx context.Context, sel ast.SelectionSet, v *output.EffectivePermissions) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

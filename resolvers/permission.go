@@ -6,6 +6,7 @@ import (
 	"github.com/spacekeeper/spacekeeper/access"
 	"github.com/spacekeeper/spacekeeper/access/names"
 	"github.com/spacekeeper/spacekeeper/community"
+	"github.com/spacekeeper/spacekeeper/graph/output"
 )
 
 func (query) Check(ctx context.Context, user, space names.Ref, permission access.Permission, contentType *access.ContentType) (*bool, error) {
@@ -18,15 +19,16 @@ func (query) CheckMany(ctx context.Context, questions []*community.CheckInput) (
 	return read(ctx, func(s *community.Session) ([]*community.CheckResult, error) { return s.CheckMany(ctx, questions) })
 }
 
-func (space) EffectivePermissions(ctx context.Context, sp *community.Space, user names.Ref) (*community.EffectivePermissions, error) {
-	return read(ctx, func(s *community.Session) (*community.EffectivePermissions, error) {
-		return s.Permissions(ctx, sp, user)
+func (space) EffectivePermissions(ctx context.Context, sp *community.Space, user names.Ref) (*output.EffectivePermissions, error) {
+	return read(ctx, func(s *community.Session) (*output.EffectivePermissions, error) {
+		held, err := s.Permissions(ctx, sp, user)
+		return present(output.EffectivePermissions{EffectivePermissions: held}, err)
 	})
 }
 
-func (space) ViewerPermissions(ctx context.Context, sp *community.Space) (*community.EffectivePermissions, error) {
-	return read(ctx, func(s *community.Session) (*community.EffectivePermissions, error) {
-		return s.ViewerPermissions(sp), nil
+func (space) ViewerPermissions(ctx context.Context, sp *community.Space) (*output.EffectivePermissions, error) {
+	return read(ctx, func(s *community.Session) (*output.EffectivePermissions, error) {
+		return &output.EffectivePermissions{EffectivePermissions: s.ViewerPermissions(sp)}, nil
 	})
 }
 
