@@ -12,19 +12,27 @@ import (
 	"github.com/spacekeeper/spacekeeper/server/servertest"
 )
 
-func troubleshootingPage(t *testing.T) string {
+const troubleshooting = "docs/troubleshooting.md"
+
+func manualPage(t *testing.T, path string) string {
 	t.Helper()
-	text, err := os.ReadFile("../../../docs/troubleshooting.md")
+	text, err := os.ReadFile("../../../" + path)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return string(text)
 }
 
-func TestTroubleshootingExamplesGiveTheAnswersThatAreQuoted(t *testing.T) {
+func TestExamplesGiveTheAnswersThatAreQuoted(t *testing.T) {
 	t.Parallel()
+	for _, path := range []string{"README.md", "docs/api.md", troubleshooting} {
+		t.Run(path, func(t *testing.T) { runExamples(t, manualPage(t, path)) })
+	}
+}
+
+func runExamples(t *testing.T, page string) {
 	admin := servertest.Start(t, servertest.Options{Demo: true}).Admin()
-	examples := regexp.MustCompile("(?s)```graphql\n(.*?)```\n\n((?:> [^\n]*\n)*)").FindAllStringSubmatch(troubleshootingPage(t), -1)
+	examples := regexp.MustCompile("(?s)```graphql\n(.*?)```\n\n((?:> [^\n]*\n)*)").FindAllStringSubmatch(page, -1)
 	if len(examples) == 0 {
 		t.Fatal("the page has no examples")
 	}
@@ -50,7 +58,7 @@ func TestAuditRecordsHaveTheDocumentedKeys(t *testing.T) {
 		recorded[noun] = slices.Compact(slices.Sorted(slices.Values(keys)))
 	}
 	documented := map[string][]string{}
-	for _, row := range regexp.MustCompile("(?m)^\\| `(\\w+)_\\*` \\| `(.*?)` \\|").FindAllStringSubmatch(troubleshootingPage(t), -1) {
+	for _, row := range regexp.MustCompile("(?m)^\\| `(\\w+)_\\*` \\| `(.*?)` \\|").FindAllStringSubmatch(manualPage(t, troubleshooting), -1) {
 		documented[row[1]] = slices.Sorted(strings.SplitSeq(row[2], "`, `"))
 	}
 	equal(t, "the keys", recorded, documented)
