@@ -43,8 +43,9 @@ func TestStatementsDoNotGrowWithThePage(t *testing.T) {
 			}
 			few, many := count(2), count(100)
 			t.Logf("%s, %s: %d statements for 2 spaces, %d for 100", cache, form, few, many)
-			if many == 0 || many > few || many > most {
-				t.Errorf("%s, %s: 100 spaces should take no more statements than 2, and at most %d", cache, form, most)
+			// At any size, reader is fetched with the overrides' users if asked for first, and otherwise after them.
+			if many == 0 || many > few+1 || many > most {
+				t.Errorf("%s, %s: 100 spaces should take as many statements as 2, give or take one, and at most %d", cache, form, most)
 			}
 		}
 	}
