@@ -78,7 +78,7 @@ func (s *Session) ExpectResults(payload *ModerationResultsPayload) {
 
 // preloadRequests fetches many requests, and what deciding who sees them takes, in few statements.
 func (s *Session) preloadRequests(ctx context.Context, ids []db.RequestID) error {
-	loaded, err := requests.LoadAll(ctx, s.view, ids)
+	loaded, err := requests.LoadNow(ctx, s.view, ids)
 	s.expectSurroundings(withoutNil(loaded))
 	return err
 }
@@ -97,7 +97,7 @@ func (s *Session) loadRequest(ctx context.Context, id db.RequestID) (*db.Request
 
 func (s *Session) panelOf(ctx context.Context, request *db.Request) (*db.Panel, error) {
 	err := s.shown.panels.serve(need{what: "panel"}, func(ids []db.PanelID) error {
-		loaded, err := panels.LoadAll(ctx, s.view, distinct(slices.Clone(ids)))
+		loaded, err := panels.LoadNow(ctx, s.view, distinct(slices.Clone(ids)))
 		s.view.ExpectUsers(func() []access.UserID { return membersOfPanels(loaded) })
 		return err
 	})
@@ -115,7 +115,7 @@ func membersOfPanels(all []*db.Panel) []access.UserID {
 func loadSpan[V any](ctx context.Context, s *Session, what string, list *facts.Relation[db.Span, V], span db.Span) (none V, err error) {
 	if span.After == 0 {
 		err = s.shown.requests.serve(need{what, span.Most}, func(ids []db.RequestID) error {
-			_, err := list.LoadAll(ctx, s.view, mapped(ids, func(id db.RequestID) db.Span { return db.Span{Request: id, Most: span.Most} }))
+			_, err := list.LoadNow(ctx, s.view, mapped(ids, func(id db.RequestID) db.Span { return db.Span{Request: id, Most: span.Most} }))
 			return err
 		})
 	}

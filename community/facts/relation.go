@@ -75,6 +75,12 @@ func (r *Relation[K, V]) LoadAll(ctx context.Context, v *View, keys []K) (values
 	return values, nil
 }
 
+// LoadNow is LoadAll for keys that make a whole batch. It does not wait for more, so no timer can split them.
+func (r *Relation[K, V]) LoadNow(ctx context.Context, v *View, keys []K) ([]V, error) {
+	r.Expect(v, func() []K { return keys })
+	return r.LoadAll(ctx, v, keys)
+}
+
 func (r *Relation[K, V]) enqueue(ctx context.Context, v *View, keys []K) []dataloader.Thunk[V] {
 	l := r.in(v)
 	l.mu.Lock()
